@@ -1,0 +1,3 @@
+"""Monte Carlo link budgets for UWB and narrowband radio."""
+
+__version__ = "0.1.0"

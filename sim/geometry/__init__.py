@@ -1,0 +1,1 @@
+"""Where the antennas stand, and the walls between them."""

@@ -1,0 +1,242 @@
+"""Mean path-loss laws. Losses are positive dB; distances are 3-D.
+
+The functions check their arguments. The law classes are the bare kernels behind them: they trust
+their input, and keep its precision (single or double).
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sim.errors import InputError
+from sim.units import DB_PER_LN, LIGHT_M_PER_S, Array, Band, check_frequency_mhz
+
+INDOOR_GAMMA, INDOOR_BREAKPOINT_M, PLANE_EARTH_GAMMA = 3.0, 10.0, 4.0
+_WAVENUMBER_PER_MHZ = 2 * math.pi * 1e6 / LIGHT_M_PER_S
+# Beyond ±30, ln s is 0 or its own argument to 13 digits, and exp() still fits single precision.
+_LOG_LIMIT = 30.0
+
+
+def log_share(log_ratio: Array) -> Array:
+    """Return ln(1 − exp(−x)) from ln x, without overflow or cancellation."""
+    inner = np.clip(log_ratio, -_LOG_LIMIT, _LOG_LIMIT)
+    result: Array = np.log(-np.expm1(-np.exp(inner)))
+    if np.min(log_ratio, initial=0.0) < -_LOG_LIMIT:
+        result = result + np.minimum(log_ratio + _LOG_LIMIT, 0)
+    return result
+
+
+@dataclass(frozen=True)
+class Law:
+    """Free space, and the base of every law. ``height_product_m2`` is h1·h2."""
+
+    name: ClassVar[str] = "free_space"
+    band: Band
+    offset_db: float = 0.0
+
+    @property
+    def uses_heights(self) -> bool:
+        return False
+
+    @property
+    def free_space_at_1m_db(self) -> float:
+        return 20 * math.log10(2 * _WAVENUMBER_PER_MHZ * self.band.geometric_mhz)
+
+    def free_space_db(self, distance_m: Array) -> Array:
+        loss_db: Array = 20 * np.log10(distance_m) + self.free_space_at_1m_db
+        return loss_db
+
+    def loss_db(self, distance_m: Array, height_product_m2: Array | float) -> Array:
+        return self.free_space_db(distance_m) + self.offset_db
+
+    def ripple_m(self, height_product_m2: float) -> Array:
+        """Return rising distances that resolve every peak of a loss that is not monotonic."""
+        return np.empty(0)
+
+
+@dataclass(frozen=True)
+class LogDistance(Law):
+    """A straight line against log distance, from free space at 1 m unless stated."""
+
+    name: ClassVar[str] = "log_distance"
+    exponent: float = 2.0
+    reference_loss_db: float | None = None
+
+    def loss_db(self, distance_m: Array, height_product_m2: Array | float) -> Array:
+        stated_db = self.reference_loss_db
+        at_1m_db = self.free_space_at_1m_db if stated_db is None else stated_db
+        loss_db: Array = 10 * self.exponent * np.log10(distance_m) + (at_1m_db + self.offset_db)
+        return loss_db
+
+
+@dataclass(frozen=True)
+class DualSlope(Law):
+    """Siwiak's law. With no ``breakpoint_m``, each link takes the plane-earth breakpoint."""
+
+    name: ClassVar[str] = "dual_slope"
+    gamma: float = INDOOR_GAMMA
+    breakpoint_m: float | None = INDOOR_BREAKPOINT_M
+
+    @property
+    def uses_heights(self) -> bool:
+        return self.breakpoint_m is None
+
+    def breakpoint_for_m(self, height_product_m2: Array | float) -> Array | float:
+        if self.breakpoint_m is not None:
+            return self.breakpoint_m
+        return 2 * _WAVENUMBER_PER_MHZ * self.band.geometric_mhz * height_product_m2
+
+    def max_rake_gain_db(
+        self, distance_m: Array, height_product_m2: Array | float, fingers: float = 1
+    ) -> Array:
+        """Return the loss beyond free space that ``fingers`` taps leave; for one, Gmax."""
+        ratio = self.breakpoint_for_m(height_product_m2) / distance_m
+        return -DB_PER_LN * log_share((self.gamma - 2) * np.log(ratio) + math.log(fingers))
+
+    def loss_db(self, distance_m: Array, height_product_m2: Array | float) -> Array:
+        loss_db: Array = self.max_rake_gain_db(distance_m, height_product_m2)
+        loss_db += 20 * np.log10(distance_m)
+        loss_db += self.free_space_at_1m_db + self.offset_db
+        return loss_db
+
+    def far_asymptote_db(self, distance_m: Array, height_product_m2: float) -> Array:
+        decades = np.log10(distance_m / self.breakpoint_for_m(height_product_m2))
+        excess_db: Array = 10 * (self.gamma - 2) * decades + self.offset_db
+        return self.free_space_db(distance_m) + excess_db
+
+
+@dataclass(frozen=True)
+class TwoRay(Law):
+    """A direct ray and a ground ray of reflection −1, their power averaged across the band."""
+
+    name: ClassVar[str] = "two_ray"
+
+    @property
+    def uses_heights(self) -> bool:
+        return True
+
+    def loss_db(self, distance_m: Array, height_product_m2: Array | float) -> Array:
+        # The rays nearly cancel far out, so this needs double precision and no differences.
+        direct_m = np.asarray(distance_m, dtype=float)
+        squares_m2 = 4 * np.asarray(height_product_m2, dtype=float)
+        ground_m = np.sqrt(direct_m**2 + squares_m2)
+        detour_m = squares_m2 / (ground_m + direct_m)
+        phase = _WAVENUMBER_PER_MHZ * self.band.centre_mhz * detour_m
+        spread = _WAVENUMBER_PER_MHZ * self.band.width_mhz / 2 * detour_m
+        incoherent = np.where(spread < 1e-3, spread**2 / 6, 1 - np.sinc(spread / math.pi))
+        beat = incoherent + (1 - incoherent) * 2 * np.sin(phase / 2) ** 2
+        power = (detour_m / ground_m) ** 2 + 2 * beat * direct_m / ground_m
+        loss_db = self.free_space_db(direct_m) - 10 * np.log10(power) + self.offset_db
+        return np.asarray(loss_db, dtype=np.result_type(distance_m, np.float32))
+
+    def ripple_m(self, height_product_m2: float) -> Array:
+        step_m = 2 * math.pi / (_WAVENUMBER_PER_MHZ * self.band.centre_mhz) / 64
+        steps = int(2 * math.sqrt(height_product_m2) / step_m)
+        detour_m = np.arange(steps, 0, -1) * step_m
+        distance_m: Array = 2 * height_product_m2 / detour_m - detour_m / 2
+        return distance_m
+
+
+LAWS: dict[str, type[Law]] = {law.name: law for law in (DualSlope, Law, LogDistance, TwoRay)}
+
+
+def _positive(name: str, values: ArrayLike) -> Array:
+    array = np.asarray(values, dtype=float)
+    good = (array > 0) & np.isfinite(array)
+    if not good.all():
+        raise InputError(f"{name} must be a finite number above 0, not {array[~good].flat[0]:g}.")
+    return array
+
+
+def _frequency_mhz(values: ArrayLike) -> Array:
+    array = _positive("frequency_mhz", values)
+    for extreme_mhz in (array.min(), array.max()) if array.size else ():
+        check_frequency_mhz(float(extreme_mhz))
+    return array
+
+
+def check_gamma(gamma: ArrayLike) -> Array:
+    """Refuse a far exponent of 2 or less, where the law is no longer free space near by."""
+    array = np.asarray(gamma, dtype=float)
+    if not ((array > 2) & np.isfinite(array)).all():
+        raise InputError(
+            f"gamma must be a finite number above 2, not {np.min(array):g}. For an exponent of 2 "
+            "use the model 'free_space', and below 2 'log_distance'."
+        )
+    return array
+
+
+def free_space_db(distance_m: ArrayLike, frequency_mhz: ArrayLike) -> Array:
+    """Return the free-space loss, 20 log10(4π d f / c).
+
+    >>> round(float(free_space_db(1000, frequency_mhz=1000)), 5)
+    92.44778
+    """
+    wavenumber = _WAVENUMBER_PER_MHZ * _frequency_mhz(frequency_mhz)
+    loss_db: Array = 20 * np.log10(2 * wavenumber * _positive("distance_m", distance_m))
+    return loss_db
+
+
+def max_rake_gain_db(
+    distance_m: ArrayLike,
+    gamma: ArrayLike = INDOOR_GAMMA,
+    breakpoint_m: ArrayLike = INDOOR_BREAKPOINT_M,
+) -> Array:
+    """Return what a perfect rake could win back, −10 log10(1 − exp(−(d_t/d)^(γ−2))).
+
+    This is equation 3 of Siwiak (2004).
+
+    >>> round(float(max_rake_gain_db(10, gamma=3, breakpoint_m=10)), 4)
+    1.992
+    """
+    ratio = _positive("breakpoint_m", breakpoint_m) / _positive("distance_m", distance_m)
+    return 0.0 - DB_PER_LN * log_share((check_gamma(gamma) - 2) * np.log(ratio))
+
+
+def dual_slope_db(
+    distance_m: ArrayLike,
+    frequency_mhz: ArrayLike,
+    gamma: ArrayLike = INDOOR_GAMMA,
+    breakpoint_m: ArrayLike = INDOOR_BREAKPOINT_M,
+) -> Array:
+    """Return the dual-slope loss: free space plus `max_rake_gain_db`.
+
+    This is equation 1 of Siwiak (2004). ``frequency_mhz`` is the band's geometric mean.
+
+    >>> round(float(dual_slope_db(10, frequency_mhz=4700, gamma=3, breakpoint_m=3)), 4)
+    71.7537
+    """
+    excess_db = max_rake_gain_db(distance_m, gamma, breakpoint_m)
+    loss_db: Array = free_space_db(distance_m, frequency_mhz) + excess_db
+    return loss_db
+
+
+def plane_earth_breakpoint_m(
+    tx_height_m: ArrayLike, rx_height_m: ArrayLike, frequency_mhz: ArrayLike
+) -> Array:
+    """Return the breakpoint over plane earth, 4π h1 h2 f / c, for use with γ = 4.
+
+    >>> round(float(plane_earth_breakpoint_m(1.5, 2, frequency_mhz=2440)), 3)
+    306.832
+    """
+    product_m2 = _positive("tx_height_m", tx_height_m) * _positive("rx_height_m", rx_height_m)
+    breakpoint_m: Array = 2 * _WAVENUMBER_PER_MHZ * _frequency_mhz(frequency_mhz) * product_m2
+    return breakpoint_m
+
+
+def two_ray_db(
+    distance_m: ArrayLike,
+    tx_height_m: ArrayLike,
+    rx_height_m: ArrayLike,
+    band_mhz: tuple[float, float],
+) -> Array:
+    """Return the loss of a direct and a ground ray, averaged over a flat spectrum.
+
+    >>> round(float(two_ray_db(43.3, 1, 1, band_mhz=(6240, 6739.2))), 3)
+    98.525
+    """
+    product_m2 = _positive("tx_height_m", tx_height_m) * _positive("rx_height_m", rx_height_m)
+    return TwoRay(Band(*band_mhz)).loss_db(_positive("distance_m", distance_m), product_m2)[()]

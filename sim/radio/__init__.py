@@ -1,0 +1,1 @@
+"""The radio: budget, emission masks, error rates and receivers."""

@@ -1,0 +1,126 @@
+"""The look that every figure shares, and how a figure is saved."""
+
+import io
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from sim.errors import choose
+from sim.files import write_whole
+
+FORMATS = ("png", "pdf", "svg")
+# The column widths of IEEE journals, and a height that suits each.
+SIZES_INCH = {"one-column": (3.5, 2.9), "two-column": (7.16, 3.8)}
+# Okabe and Ito's palette, which colour-blind readers can tell apart, less its faint yellow.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
+_DASHES = (
+    "-",
+    "--",
+    "-.",
+    ":",
+    (0, (6, 1.5, 1, 1.5, 1, 1.5)),
+    (0, (9, 2)),
+    (0, (2, 2)),
+    (0, (1, 3)),
+)
+_MARKERS = "os^DvPX*"
+GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8}
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 8.5,
+    "axes.titlesize": 8.5,
+    "legend.fontsize": 7.5,
+    "legend.title_fontsize": 7.5,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "0.88",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.5,
+    "text.usetex": False,
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "uwbsim",
+}
+
+
+def plain(text: object, width: int = 0) -> str:
+    """Return users' text so that Matplotlib shows it as typed, wrapped at ``width`` if given."""
+    shown = textwrap.fill(str(text), width) if width else str(text)
+    shown = shown.replace("$", r"\$")
+    # A legend drops labels that start with an underscore.
+    return " " + shown if shown.startswith("_") else shown
+
+
+def line(index: int, markers: bool = False) -> dict[str, Any]:
+    """Return the style of the ``index``-th line, distinct in colour and in greyscale."""
+    index %= len(COLOURS)
+    marker = _MARKERS[index] if markers else ""
+    return {"color": COLOURS[index], "linestyle": _DASHES[index], "marker": marker}
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    """Return the caller's axes, or new ones from pyplot so that a notebook shows them."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def legend(ax: Axes, title: str | None = None) -> None:
+    """Put the legend where it hides no data: right of wide axes, above narrow ones."""
+    handles, labels = ax.get_legend_handles_labels()
+    if not labels:
+        return
+    width_inch = ax.figure.bbox.width / ax.figure.dpi
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+    if width_inch < 5:
+        longest = max(len(row) for label in labels for row in label.splitlines() or [""])
+        columns = min(len(labels), max(1, int(width_inch * 15 / (longest + 8))))
+        place = {"loc": "lower center", "bbox_to_anchor": (0.45, 1), "ncols": columns}
+    ax.legend(
+        handles, labels, title=title, frameon=False, handlelength=2.8, columnspacing=1, **place
+    )
+
+
+def log_x(ax: Axes) -> None:
+    """Make the x axis logarithmic, labelled with plain numbers. Call it after plotting."""
+    ax.set_xscale("log")
+    low, high = ax.get_xlim()
+    steps = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0) if high > 8 * low else range(1, 10)
+    ax.xaxis.set_major_locator(LogLocator(subs=tuple(steps)))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+@contextmanager
+def print_figure(width: str = "two-column", rows: int = 1) -> Iterator[Figure]:
+    """Yield a figure of print size and style. It needs no screen and changes no global state."""
+    width_inch, height_inch = SIZES_INCH[choose(width, SIZES_INCH, "figure width")]
+    with matplotlib.rc_context(_SETTINGS):
+        yield Figure(figsize=(width_inch, height_inch * (0.4 + 0.6 * rows)), layout="constrained")
+
+
+def render(figure: Figure, file_format: str) -> bytes:
+    """Return the figure's file, with no date in it. Call it inside `print_figure`."""
+    file_format = choose(file_format, FORMATS, "figure format")
+    options: dict[str, dict[str, Any]] = {
+        "png": {"pil_kwargs": {"compress_level": 3}},
+        "pdf": {"metadata": {"CreationDate": None}},
+        "svg": {"metadata": {"Date": None}},
+    }
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, dpi=300, **options[file_format])
+    return buffer.getvalue()
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write the figure in the format that the file's ending names."""
+    write_whole(path, render(figure, path.suffix.lstrip(".")))

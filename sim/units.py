@@ -1,0 +1,70 @@
+"""Physical constants, the array type and the frequency band."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sim.errors import InputError
+
+Array: TypeAlias = NDArray[Any]
+
+LIGHT_M_PER_S = 299_792_458.0
+THERMAL_NOISE_DBM_PER_HZ = -173.975  # kT at 290 K
+DB_PER_LN = 10 / math.log(10)  # dB for each unit of ln(power)
+LOWEST_MHZ, HIGHEST_MHZ = 30.0, 300_000.0
+
+
+def to_db(power: Array | float) -> Array:
+    """Return a power ratio in dB; zero gives minus infinity."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(10 * np.log10(power))
+
+
+def wavelength_m(frequency_mhz: float) -> float:
+    return LIGHT_M_PER_S / (frequency_mhz * 1e6)
+
+
+def check_frequency_mhz(value_mhz: float) -> float:
+    """Refuse a frequency outside the supported span, naming the unit probably meant."""
+    if LOWEST_MHZ <= value_mhz <= HIGHEST_MHZ:
+        return value_mhz
+    message = f"{value_mhz:g} MHz is outside {LOWEST_MHZ:g} to {HIGHEST_MHZ:,.0f} MHz."
+    for unit, factor in (("GHz", 1e3), ("Hz", 1e-6), ("kHz", 1e-3)):
+        if LOWEST_MHZ <= value_mhz * factor <= HIGHEST_MHZ:
+            message += f" If that is in {unit}, write {value_mhz * factor:g}."
+            break
+    raise InputError(message)
+
+
+@dataclass(frozen=True)
+class Band:
+    """A radio's band, by its edges."""
+
+    low_mhz: float
+    high_mhz: float
+
+    def __post_init__(self) -> None:
+        check_frequency_mhz(self.low_mhz)
+        check_frequency_mhz(self.high_mhz)
+        if not self.low_mhz < self.high_mhz:
+            raise InputError(f"the band {self} must rise. Give the lower edge, then the upper.")
+
+    def __str__(self) -> str:
+        return f"{self.low_mhz:g}–{self.high_mhz:g} MHz"
+
+    @property
+    def width_mhz(self) -> float:
+        return self.high_mhz - self.low_mhz
+
+    @property
+    def centre_mhz(self) -> float:
+        """The arithmetic centre f_0, about which taps are formed."""
+        return (self.low_mhz + self.high_mhz) / 2
+
+    @property
+    def geometric_mhz(self) -> float:
+        """The geometric mean f_m, at which path loss is taken."""
+        return math.sqrt(self.low_mhz * self.high_mhz)
