@@ -124,13 +124,25 @@ class TwoRay(Law):
         squares_m2 = 4 * np.asarray(height_product_m2, dtype=float)
         ground_m = np.sqrt(direct_m**2 + squares_m2)
         detour_m = squares_m2 / (ground_m + direct_m)
-        phase = _WAVENUMBER_PER_MHZ * self.band.centre_mhz * detour_m
-        spread = _WAVENUMBER_PER_MHZ * self.band.width_mhz / 2 * detour_m
-        incoherent = np.where(spread < 1e-3, spread**2 / 6, 1 - np.sinc(spread / math.pi))
-        beat = incoherent + (1 - incoherent) * 2 * np.sin(phase / 2) ** 2
-        power = (detour_m / ground_m) ** 2 + 2 * beat * direct_m / ground_m
+        power = (detour_m / ground_m) ** 2 + 2 * self._beat(detour_m) * direct_m / ground_m
         loss_db = self.free_space_db(direct_m) - 10 * np.log10(power) + self.offset_db
         return np.asarray(loss_db, dtype=np.result_type(distance_m, np.float32))
+
+    def _beat(self, detour_m: Array) -> Array:
+        """Return the band's mean of (f_m/f)² (1 − cos φ), φ being the phase of the detour."""
+        from scipy.special import sici
+
+        band, rad_per_mhz = self.band, _WAVENUMBER_PER_MHZ * detour_m
+        if band.width_mhz < 1e-3 * band.centre_mhz:
+            # The integral below cancels badly here, and the weight is 1 across the band.
+            spread = rad_per_mhz * band.width_mhz / 2
+            blur = np.where(spread < 1e-3, spread**2 / 6, 1 - np.sinc(spread / math.pi))
+            return np.asarray(blur + (1 - blur) * 2 * np.sin(rad_per_mhz * band.centre_mhz / 2) ** 2)
+        low, high = (
+            rad_per_mhz * sici(rad_per_mhz * mhz)[0] - 2 * np.sin(rad_per_mhz * mhz / 2) ** 2 / mhz
+            for mhz in (band.low_mhz, band.high_mhz)
+        )
+        return np.asarray((high - low) * band.geometric_mhz**2 / band.width_mhz)
 
     def ripple_m(self, height_product_m2: float) -> Array:
         step_m = 2 * math.pi / (_WAVENUMBER_PER_MHZ * self.band.centre_mhz) / 64

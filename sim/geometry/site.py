@@ -1,0 +1,168 @@
+"""A site, and how uniform numbers become antenna positions in it."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from sim.geometry.walls import Walls
+from sim.units import Array
+
+Pair: TypeAlias = tuple[float, float]
+DISTANCE_BINS = 48
+
+
+@dataclass(frozen=True)
+class End:
+    """The transmitting or the receiving end. With neither positions nor a ring it is uniform."""
+
+    height_m: Pair
+    positions_m: tuple[Pair, ...] = ()
+    ring_m: Pair | None = None  # inner and outer radius about the transmitter
+
+    @property
+    def count(self) -> int:
+        return max(1, len(self.positions_m))
+
+    @property
+    def random_height(self) -> bool:
+        return self.height_m[0] != self.height_m[1]
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Antenna positions. Each field broadcasts to (anchors, tags)."""
+
+    tx_x_m: Array
+    tx_y_m: Array
+    tx_height_m: Array
+    rx_x_m: Array
+    rx_y_m: Array
+    rx_height_m: Array
+    distance_m: Array
+
+    @property
+    def height_product_m2(self) -> Array:
+        product_m2: Array = self.tx_height_m * self.rx_height_m
+        return product_m2
+
+
+@dataclass(frozen=True)
+class Site:
+    """The ends of the links, the area that holds them, and its walls."""
+
+    tx: End
+    rx: End
+    plane_earth: bool = False
+    size_m: Pair | None = None
+    walls: Walls | None = None
+    min_anchors: int = 1
+
+    @property
+    def random_heights(self) -> bool:
+        return self.tx.random_height or self.rx.random_height
+
+    @property
+    def height_product_m2(self) -> float:
+        """h1·h2 at the middle heights."""
+        return sum(self.tx.height_m) * sum(self.rx.height_m) / 4
+
+    @property
+    def dimensions(self) -> int:
+        """How many uniform numbers `place` takes for a tag."""
+        planar = 2 * (not self.tx.positions_m) + 2 * (not self.rx.positions_m)
+        return planar + self.rx.random_height + self.tx.random_height * self.tx.count
+
+    @property
+    def fixed(self) -> bool:
+        """Whether every tag has the same distances, heights and walls."""
+        ring_m = self.rx.ring_m
+        circle = ring_m is not None and ring_m[0] == ring_m[1] and self.walls is None
+        return self.dimensions == (2 if circle else 0)
+
+    def place(self, uniform: Array, locate: bool = False) -> Placement:
+        """Turn rows of uniform numbers into positions, in the numbers' own precision.
+
+        On a ring the bearing changes no distance, so it is used only for walls or to ``locate``.
+        """
+        rows, dtype = iter(uniform), uniform.dtype
+        if self.rx.ring_m is None:
+            rx_x_m, rx_y_m = self._position_m(self.rx, rows)
+            tx_x_m, tx_y_m = self._position_m(self.tx, rows)
+            ground_m2 = _squared(rx_x_m, tx_x_m, dtype) + _squared(rx_y_m, tx_y_m, dtype)
+        else:
+            inner_m, outer_m = self.rx.ring_m
+            ground_m2 = inner_m**2 + (outer_m**2 - inner_m**2) * next(rows)[None]
+            bearing = next(rows)
+            rx_x_m, rx_y_m = tx_x_m, tx_y_m = self._position_m(self.tx, rows)
+            if locate or self.walls is not None:
+                rx_x_m = tx_x_m + np.sqrt(ground_m2) * np.cos(math.tau * bearing)
+                rx_y_m = tx_y_m + np.sqrt(ground_m2) * np.sin(math.tau * bearing)
+        rx_height_m, tx_height_m = (_height_m(end, rows, dtype) for end in (self.rx, self.tx))
+        distance_m = np.sqrt(ground_m2 + (tx_height_m - rx_height_m) ** 2)
+        distance_m = np.broadcast_to(distance_m, (self.tx.count, uniform.shape[1]))
+        return Placement(tx_x_m, tx_y_m, tx_height_m, rx_x_m, rx_y_m, rx_height_m, distance_m)
+
+    def _position_m(self, end: End, rows: Iterator[Array]) -> tuple[Array, Array]:
+        if end.positions_m:
+            positions_m = np.array(end.positions_m)
+            return positions_m[:, :1], positions_m[:, 1:]
+        assert self.size_m is not None
+        return self.size_m[0] * next(rows)[None], self.size_m[1] * next(rows)[None]
+
+    def walls_db(self, at: Placement) -> Array:
+        """Return the wall loss of each link, as (anchors, tags)."""
+        if self.walls is None:
+            return np.zeros((1, 1), at.distance_m.dtype)
+        tx, rx = (at.tx_x_m, at.tx_y_m), (at.rx_x_m, at.rx_y_m)
+        if not self.tx.positions_m and not self.rx.positions_m:
+            return self.walls.between_db(*(v[0] for v in (*tx, *rx)))[None]
+        spots, (x_m, y_m) = (
+            (self.tx.positions_m, rx) if self.tx.positions_m else (self.rx.positions_m, tx)
+        )
+        return np.array([self.walls.from_point_db(*spot, x_m[0], y_m[0]) for spot in spots])
+
+    @cached_property
+    def distance_edges_m(self) -> Array:
+        """Bins that span every possible distance to the farthest anchor that a tag needs."""
+        if self.rx.ring_m is not None:
+            near_m, far_m = self.rx.ring_m
+        else:
+            width_m, depth_m = self.size_m or (0, 0)
+            corners = list(itertools.product((0, width_m), (0, depth_m)))
+            tags = self.rx.positions_m or corners
+            farthest_m = [max(math.dist(a, t) for t in tags) for a in self.tx.positions_m or corners]
+            far_m = sorted(farthest_m)[self.min_anchors - 1 if self.tx.positions_m else -1]
+            near_m = far_m if self.tx.positions_m and self.rx.positions_m else 0
+        (tx_low_m, tx_high_m), (rx_low_m, rx_high_m) = self.tx.height_m, self.rx.height_m
+        near_m = math.hypot(near_m, max(0, tx_low_m - rx_high_m, rx_low_m - tx_high_m))
+        far_m = math.hypot(far_m, max(tx_high_m - rx_low_m, rx_high_m - tx_low_m))
+        return np.linspace(near_m, far_m, DISTANCE_BINS + 1)
+
+    def distance_bins(self, distance_m: Array) -> Array:
+        """Return each tag's bin, by its distance to the ``min_anchors``-th nearest anchor."""
+        rank = self.min_anchors - 1
+        needed_m = distance_m[0] if len(distance_m) == 1 else np.sort(distance_m, axis=0)[rank]
+        near_m, far_m = (float(self.distance_edges_m[i]) for i in (0, -1))
+        per_m = DISTANCE_BINS / (far_m - near_m) if far_m > near_m else 0.0
+        bins: Array = np.clip((needed_m - near_m) * per_m, 0, DISTANCE_BINS - 1).astype(np.intp)
+        return bins
+
+
+def _squared(a_m: Array, b_m: Array, dtype: np.dtype[np.floating]) -> Array:
+    """Return (a − b)². Fixed points may be map coordinates, so two of them subtract unrounded."""
+    both_fixed = a_m.shape[1] == b_m.shape[1] == 1
+    gap_m = (a_m - b_m).astype(dtype) if both_fixed else np.subtract(a_m, b_m, dtype=dtype)
+    gap_m *= gap_m
+    return gap_m
+
+
+def _height_m(end: End, rows: Iterator[Array], dtype: np.dtype[np.floating]) -> Array:
+    low_m, high_m = end.height_m
+    if not end.random_height:
+        return np.full((1, 1), low_m, dtype)
+    return low_m + (high_m - low_m) * np.stack([next(rows) for _ in range(end.count)])

@@ -1,0 +1,163 @@
+"""Walls as segments on the floor plan, and the loss of the paths that cross them.
+
+Each point of a path pays once: where walls meet, cross or overlap, the largest loss counts. An
+antenna on a wall pays nothing for it, and neither does a path that runs along it.
+"""
+
+import hashlib
+import math
+from functools import cached_property
+
+import numpy as np
+
+from sim.errors import InputError
+from sim.units import Array
+
+# COST 231's multi-wall figures, which were measured near 2 GHz.
+MATERIAL_LOSS_DB = {"light": 3.4, "heavy": 6.9}
+WALL_COLUMNS = ("x1_m", "y1_m", "x2_m", "y2_m", "loss_db")
+MAX_WALLS = 20_000
+_TOUCH_M = 1e-7  # closer than this is the same place
+_BLOCK = 1 << 15
+
+
+class Walls:
+    """A floor plan. ``rows`` has the columns `WALL_COLUMNS`; equal plans compare equal."""
+
+    def __init__(self, rows: Array) -> None:
+        self.rows = np.array(rows, dtype=float).reshape(-1, len(WALL_COLUMNS))
+        if len(self.rows) > MAX_WALLS:
+            raise InputError(f"{len(self.rows):,} walls are more than the limit of {MAX_WALLS:,}.")
+        self._digest = hashlib.sha256(self.rows.tobytes()).hexdigest()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"Walls({self._digest})"
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Walls) and self._digest == other._digest
+
+    @cached_property
+    def _plan(self) -> tuple[Array, Array]:
+        """The walls with no overlaps, and every point at which one ends or two cross."""
+        rows = _without_overlaps(self.rows)
+        joints = [rows[:, 0:2], rows[:, 2:4]]
+        for i, (x1, y1, x2, y2, _) in enumerate(rows[:-1]):
+            share = _crossings(rows[i + 1 :], x1, y1, x2, y2)
+            share = share[~np.isnan(share)]
+            joints.append(np.column_stack([x1 + share * (x2 - x1), y1 + share * (y2 - y1)]))
+        return rows, np.unique(np.concatenate(joints), axis=0)
+
+    def between_db(self, x1_m: Array, y1_m: Array, x2_m: Array, y2_m: Array) -> Array:
+        """Return the loss of each path, testing it against every wall."""
+        rows = self._plan[0]
+        x1, y1, x2, y2 = (np.asarray(v, dtype=float)[:, None] for v in (x1_m, y1_m, x2_m, y2_m))
+        loss_db = np.zeros(len(x1))
+        step = max(1, _BLOCK // len(rows))
+        for start in range(0, len(x1), step):
+            part = slice(start, start + step)
+            share = _crossings(rows, x1[part], y1[part], x2[part], y2[part])
+            path, wall = np.nonzero(~np.isnan(share))
+            if not len(path):
+                continue
+            along_m = share[path, wall] * np.hypot(x2[part] - x1[part], y2[part] - y1[part])[path, 0]
+            order = np.lexsort((along_m, path))
+            path, wall, along_m = path[order], wall[order], along_m[order]
+            moved = (np.diff(path) != 0) | (np.diff(along_m) > 100 * _TOUCH_M)
+            places = np.flatnonzero(np.r_[True, moved])
+            paid_db = np.maximum.reduceat(rows[wall, 4], places)
+            loss_db[part] = np.bincount(path[places], paid_db, minlength=len(share))
+        return loss_db
+
+    def from_point_db(self, x0_m: float, y0_m: float, x_m: Array, y_m: Array) -> Array:
+        """Return the loss from one point to many.
+
+        Sorted by bearing, the paths that a wall can block are one slice, so a wall costs only the
+        angle that it fills. The few paths aimed at a joint go to `between_db`.
+        """
+        rows, joints = self._plan
+        x_m, y_m = np.asarray(x_m, dtype=float), np.asarray(y_m, dtype=float)
+        bearing = np.arctan2(y_m - y0_m, x_m - x0_m)
+        order = np.argsort(bearing)
+        bearing, east_m, north_m = bearing[order], x_m[order] - x0_m, y_m[order] - y0_m
+
+        ax, ay, bx, by = (rows[:, :4] - [x0_m, y0_m, x0_m, y0_m]).T
+        length_m = np.hypot(bx - ax, by - ay)
+        side_m = (ax * by - ay * bx) / length_m
+        normal_x, normal_y = np.sign(side_m) * [by - ay, ax - bx] / length_m
+        ends = np.searchsorted(bearing, [np.arctan2(ay, ax), np.arctan2(by, bx)])
+        wraps = np.abs(np.arctan2(ay, ax) - np.arctan2(by, bx)) > math.pi
+        table = [ends.min(0), ends.max(0), wraps, normal_x, normal_y, np.abs(side_m), rows[:, 4]]
+        sorted_db = np.zeros(len(order))
+        for low, high, wrap, nx, ny, away_m, wall_db in zip(*(c.tolist() for c in table), strict=True):
+            if away_m > _TOUCH_M:
+                for part in (slice(low), slice(high, None)) if wrap else (slice(low, high),):
+                    behind = nx * east_m[part] + ny * north_m[part] > away_m + _TOUCH_M
+                    sorted_db[part] += wall_db * behind
+
+        aimed = order[_aimed_at(joints - [x0_m, y0_m], bearing)]
+        loss_db = np.empty(len(order))
+        loss_db[order] = sorted_db
+        loss_db[aimed] = self.between_db(
+            np.full(len(aimed), x0_m), np.full(len(aimed), y0_m), x_m[aimed], y_m[aimed]
+        )
+        return loss_db
+
+
+def _aimed_at(joints_m: Array, bearing: Array) -> Array:
+    """Return which of the rising bearings pass within touch of a joint."""
+    reach_m = np.hypot(*joints_m.T)
+    joints_m, reach_m = joints_m[reach_m > _TOUCH_M], reach_m[reach_m > _TOUCH_M]
+    centre = np.arctan2(joints_m[:, 1], joints_m[:, 0]) + np.array([[-math.tau], [0], [math.tau]])
+    first = np.searchsorted(bearing, centre - 2 * _TOUCH_M / reach_m).ravel()
+    last = np.searchsorted(bearing, centre + 2 * _TOUCH_M / reach_m, side="right").ravel()
+    size = len(bearing) + 1
+    open_windows = np.cumsum(np.bincount(first, minlength=size) - np.bincount(last, minlength=size))
+    return np.flatnonzero(open_windows[:-1])
+
+
+def _crossings(rows: Array, x1: Array, y1: Array, x2: Array, y2: Array) -> Array:
+    """Return how far along each path each wall stands, from 0 to 1, or NaN if not crossed."""
+    ax, ay, bx, by = rows[:, :4].T
+    length_m = np.hypot(bx - ax, by - ay)
+    ux, uy = (bx - ax) / length_m, (by - ay) / length_m
+    side1_m, side2_m = ux * (y1 - ay) - uy * (x1 - ax), ux * (y2 - ay) - uy * (x2 - ax)
+    across = (np.minimum(side1_m, side2_m) < -_TOUCH_M) & (np.maximum(side1_m, side2_m) > _TOUCH_M)
+    share = side1_m / np.where(across, side1_m - side2_m, np.nan)
+    along_m = ux * (x1 + share * (x2 - x1) - ax) + uy * (y1 + share * (y2 - y1) - ay)
+    return np.where((along_m >= -_TOUCH_M) & (along_m <= length_m + _TOUCH_M), share, np.nan)
+
+
+def _without_overlaps(rows: Array) -> Array:
+    """Cut walls that lie on one line, so that each stretch is one wall with the largest loss."""
+    pieces = []
+    while len(rows):
+        origin = rows[0, 0:2]
+        unit = (rows[0, 2:4] - origin) / math.dist(origin, rows[0, 2:4])
+        east_m, north_m = rows[:, 0:4:2] - origin[0], rows[:, 1:4:2] - origin[1]
+        in_line = (np.abs(unit[0] * north_m - unit[1] * east_m) <= _TOUCH_M).all(axis=1)
+        in_line[0] = True
+        spans_m = np.sort(unit[0] * east_m[in_line] + unit[1] * north_m[in_line], axis=1)
+        corners = rows[in_line, :4].reshape(-1, 2)
+        cuts_m, first = np.unique(((corners - origin) * unit).sum(axis=1), return_index=True)
+        for i in np.flatnonzero(np.diff(cuts_m) > _TOUCH_M):
+            middle_m = (cuts_m[i] + cuts_m[i + 1]) / 2
+            here = (spans_m[:, 0] < middle_m) & (middle_m < spans_m[:, 1])
+            if here.any():
+                loss_db = rows[in_line, 4][here].max()
+                pieces.append([*corners[first[i]], *corners[first[i + 1]], loss_db])
+        rows = rows[~in_line]
+    return np.array(pieces)
+
+
+def check_wall(x1_m: float, y1_m: float, x2_m: float, y2_m: float, loss_db: float) -> None:
+    """Refuse a wall of no length or with a gain."""
+    if not math.hypot(x2_m - x1_m, y2_m - y1_m) > 1000 * _TOUCH_M:
+        raise InputError(f"both ends are at ({x1_m:g}, {y1_m:g}). Give the wall a length.")
+    if not 0 <= loss_db <= 1000:
+        raise InputError(f"a loss of {loss_db:g} dB is outside 0 to 1000. Losses are positive dB.")
