@@ -2,7 +2,8 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 
@@ -47,3 +48,12 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs the package '{module}'. Install it with: "
             f'pip install "uwbsim[{extra}]"'
         ) from error
+
+
+@contextmanager
+def blame(place: object) -> Iterator[None]:
+    """Put ``place``, a file or a key, in front of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

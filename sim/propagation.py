@@ -137,7 +137,9 @@ class TwoRay(Law):
             # The integral below cancels badly here, and the weight is 1 across the band.
             spread = rad_per_mhz * band.width_mhz / 2
             blur = np.where(spread < 1e-3, spread**2 / 6, 1 - np.sinc(spread / math.pi))
-            return np.asarray(blur + (1 - blur) * 2 * np.sin(rad_per_mhz * band.centre_mhz / 2) ** 2)
+            return np.asarray(
+                blur + (1 - blur) * 2 * np.sin(rad_per_mhz * band.centre_mhz / 2) ** 2
+            )
         low, high = (
             rad_per_mhz * sici(rad_per_mhz * mhz)[0] - 2 * np.sin(rad_per_mhz * mhz / 2) ** 2 / mhz
             for mhz in (band.low_mhz, band.high_mhz)

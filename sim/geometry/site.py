@@ -135,7 +135,9 @@ class Site:
             width_m, depth_m = self.size_m or (0, 0)
             corners = list(itertools.product((0, width_m), (0, depth_m)))
             tags = self.rx.positions_m or corners
-            farthest_m = [max(math.dist(a, t) for t in tags) for a in self.tx.positions_m or corners]
+            farthest_m = [
+                max(math.dist(a, t) for t in tags) for a in self.tx.positions_m or corners
+            ]
             far_m = sorted(farthest_m)[self.min_anchors - 1 if self.tx.positions_m else -1]
             near_m = far_m if self.tx.positions_m and self.rx.positions_m else 0
         (tx_low_m, tx_high_m), (rx_low_m, rx_high_m) = self.tx.height_m, self.rx.height_m
@@ -156,6 +158,7 @@ class Site:
 def _squared(a_m: Array, b_m: Array, dtype: np.dtype[np.floating]) -> Array:
     """Return (a − b)². Fixed points may be map coordinates, so two of them subtract unrounded."""
     both_fixed = a_m.shape[1] == b_m.shape[1] == 1
+    gap_m: Array
     gap_m = (a_m - b_m).astype(dtype) if both_fixed else np.subtract(a_m, b_m, dtype=dtype)
     gap_m *= gap_m
     return gap_m

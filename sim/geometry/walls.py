@@ -6,6 +6,7 @@ antenna on a wall pays nothing for it, and neither does a path that runs along i
 
 import hashlib
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -65,7 +66,9 @@ class Walls:
             path, wall = np.nonzero(~np.isnan(share))
             if not len(path):
                 continue
-            along_m = share[path, wall] * np.hypot(x2[part] - x1[part], y2[part] - y1[part])[path, 0]
+            along_m = (
+                share[path, wall] * np.hypot(x2[part] - x1[part], y2[part] - y1[part])[path, 0]
+            )
             order = np.lexsort((along_m, path))
             path, wall, along_m = path[order], wall[order], along_m[order]
             moved = (np.diff(path) != 0) | (np.diff(along_m) > 100 * _TOUCH_M)
@@ -94,7 +97,9 @@ class Walls:
         wraps = np.abs(np.arctan2(ay, ax) - np.arctan2(by, bx)) > math.pi
         table = [ends.min(0), ends.max(0), wraps, normal_x, normal_y, np.abs(side_m), rows[:, 4]]
         sorted_db = np.zeros(len(order))
-        for low, high, wrap, nx, ny, away_m, wall_db in zip(*(c.tolist() for c in table), strict=True):
+        for low, high, wrap, nx, ny, away_m, wall_db in zip(
+            *(c.tolist() for c in table), strict=True
+        ):
             if away_m > _TOUCH_M:
                 for part in (slice(low), slice(high, None)) if wrap else (slice(low, high),):
                     behind = nx * east_m[part] + ny * north_m[part] > away_m + _TOUCH_M
@@ -155,8 +160,9 @@ def _without_overlaps(rows: Array) -> Array:
     return np.array(pieces)
 
 
-def check_wall(x1_m: float, y1_m: float, x2_m: float, y2_m: float, loss_db: float) -> None:
+def check_wall(ends_m: Sequence[float], loss_db: float) -> None:
     """Refuse a wall of no length or with a gain."""
+    x1_m, y1_m, x2_m, y2_m = ends_m
     if not math.hypot(x2_m - x1_m, y2_m - y1_m) > 1000 * _TOUCH_M:
         raise InputError(f"both ends are at ({x1_m:g}, {y1_m:g}). Give the wall a length.")
     if not 0 <= loss_db <= 1000:

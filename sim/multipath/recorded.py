@@ -43,7 +43,9 @@ class Recorded(Source):
             return self.rays.total(self.rays.power)
         # Levels of 1e-20 and less occur, whose squares single precision cannot hold.
         level = self.rays.total(self.rays.power)
-        blocks = tap_energies(self.rays.scaled(level), self.rays.carrier_mhz or 0, self.measured_mhz)
+        blocks = tap_energies(
+            self.rays.scaled(level), self.rays.carrier_mhz or 0, self.measured_mhz
+        )
         return np.asarray(level * np.concatenate([taps.sum(axis=1) for taps, _ in blocks]))
 
     def normalised(self, how: str) -> "Recorded":

@@ -62,7 +62,7 @@ def _spectra(rays: Rays, centre_mhz: float, width_mhz: float, weights: Array) ->
 
 
 def tap_energies(rays: Rays, centre_mhz: float, width_mhz: float) -> Iterator[tuple[Array, int]]:
-    """Yield |h_k|² as (realisation, tap) for a few realisations at a time, and the column of k = 0."""
+    """Yield |h_k|² as (realisation, tap) in blocks of realisations, and the column of k = 0."""
     before = _SKIRT - int(min(rays.delay_ns.min(), 0) * width_mhz * 1e-3)
     after = _SKIRT + int(max(rays.delay_ns.max(), 0) * width_mhz * 1e-3)
     # Twice the longest lag from a ray to a tap, so that the convolution does not wrap.

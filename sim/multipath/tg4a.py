@@ -73,7 +73,9 @@ class Tg4a(RayModel):
 
         ray_ns, rays = self._ray_times_ns(_DECAYS * decay_ns, rng)
         counts = np.add.reduceat(rays, firsts)
-        power = np.exp(np.repeat(energy_ln - np.log(decay_ns), rays) - ray_ns / decay_ns.repeat(rays))
+        power = np.exp(
+            np.repeat(energy_ln - np.log(decay_ns), rays) - ray_ns / decay_ns.repeat(rays)
+        )
         if self.rise_depth and self.rise_ns:
             power *= 1 - self.rise_depth * np.exp(-ray_ns / self.rise_ns)
         shape = np.exp(rng.normal(self.log_m_mean, self.log_m_sigma, len(power)))

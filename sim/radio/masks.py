@@ -22,7 +22,9 @@ class Mask:
         lower_edges_mhz = [self.start_mhz, *self.levels]
         lowest = min(
             level
-            for lower_mhz, (upper_mhz, level) in zip(lower_edges_mhz, self.levels.items(), strict=False)
+            for lower_mhz, (upper_mhz, level) in zip(
+                lower_edges_mhz, self.levels.items(), strict=False
+            )
             # An edge made from a centre and a width can be off in its last digit.
             if lower_mhz < band.high_mhz - 1e-7 and upper_mhz > band.low_mhz + 1e-7
         )

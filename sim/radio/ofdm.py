@@ -84,7 +84,10 @@ class Ofdm:
         kept = np.maximum(1 - late, 0)
         interference = rays.total(rays.power * (1 - kept**2))
         blocks = subcarrier_powers(
-            rays.with_gain(rays.gain * kept), self.band.centre_mhz, self.spacing_mhz, self._subcarriers
+            rays.with_gain(rays.gain * kept),
+            self.band.centre_mhz,
+            self.spacing_mhz,
+            self._subcarriers,
         )
         # SINR = u·|H|² with 1/u = 1/ρ + I, so find u; ρ follows, if u is below 1/I.
         u = np.concatenate([self._needed(powers.astype(float)) for powers in blocks])
