@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from sim.geometry.anchors import kth_smallest
 from sim.geometry.walls import Walls
 from sim.units import Array
 
@@ -114,10 +115,10 @@ class Site:
         assert self.size_m is not None
         return self.size_m[0] * next(rows)[None], self.size_m[1] * next(rows)[None]
 
-    def walls_db(self, at: Placement) -> Array:
-        """Return the wall loss of each link, as (anchors, tags)."""
+    def walls_db(self, at: Placement) -> Array | None:
+        """Return the wall loss of each link, as (anchors, tags); None without walls."""
         if self.walls is None:
-            return np.zeros((1, 1), at.distance_m.dtype)
+            return None
         tx, rx = (at.tx_x_m, at.tx_y_m), (at.rx_x_m, at.rx_y_m)
         if not self.tx.positions_m and not self.rx.positions_m:
             return self.walls.between_db(*(v[0] for v in (*tx, *rx)))[None]
@@ -147,8 +148,7 @@ class Site:
 
     def distance_bins(self, distance_m: Array) -> Array:
         """Return each tag's bin, by its distance to the ``min_anchors``-th nearest anchor."""
-        rank = self.min_anchors - 1
-        needed_m = distance_m[0] if len(distance_m) == 1 else np.sort(distance_m, axis=0)[rank]
+        needed_m = kth_smallest(distance_m, self.min_anchors)
         near_m, far_m = (float(self.distance_edges_m[i]) for i in (0, -1))
         per_m = DISTANCE_BINS / (far_m - near_m) if far_m > near_m else 0.0
         bins: Array = np.clip((needed_m - near_m) * per_m, 0, DISTANCE_BINS - 1).astype(np.intp)
@@ -168,4 +168,5 @@ def _height_m(end: End, rows: Iterator[Array], dtype: np.dtype[np.floating]) -> 
     low_m, high_m = end.height_m
     if not end.random_height:
         return np.full((1, 1), low_m, dtype)
-    return low_m + (high_m - low_m) * np.stack([next(rows) for _ in range(end.count)])
+    uniform: Array = np.stack([next(rows) for _ in range(end.count)])
+    return low_m + (high_m - low_m) * uniform

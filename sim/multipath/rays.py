@@ -101,6 +101,11 @@ def turn(cycles: Array) -> Array:
 class Source(ABC):
     """Where realisations come from. Its ``repr`` identifies its content."""
 
+    @property
+    @abstractmethod
+    def size(self) -> tuple[float, float]:
+        """Roughly how many rays a realisation has, and how many ns it lasts."""
+
     @abstractmethod
     def draw(self, count: int, rng: np.random.Generator) -> Rays:
         """Return ``count`` realisations."""
@@ -121,11 +126,6 @@ class RayModel(Source):
     """A statistical model whose fields are its parameter table. None marks one it does not use."""
 
     may_be_zero: ClassVar[tuple[str, ...]] = ()
-
-    @property
-    @abstractmethod
-    def size(self) -> tuple[float, float]:
-        """Roughly how many rays a realisation has, and how many ns it lasts."""
 
     @property
     def parameters(self) -> dict[str, float]:

@@ -37,6 +37,10 @@ class Recorded(Source):
     def __repr__(self) -> str:
         return f"Recorded({self._digest})"
 
+    @property
+    def size(self) -> tuple[float, float]:
+        return float(self.rays.counts.mean()), float(self.rays.delay_ns.max())
+
     def energy(self) -> Array:
         """Return each realisation's energy: of its rays, or the mean |H|² of its measured band."""
         if self.measured_mhz is None or self.kind != "phased":

@@ -1,0 +1,173 @@
+"""The schema: every scenario key, by its dotted name, and which keys exclude each other."""
+
+from typing import Any
+
+from sim.errors import InputError, blame, suggestion
+from sim.formats.channels.reading import NS_PER
+from sim.geometry.walls import MATERIAL_LOSS_DB, MAX_WALLS, check_wall
+from sim.multipath import RAY_MODELS
+from sim.multipath.recorded import NORMALISATIONS
+from sim.propagation import LAWS, check_gamma
+from sim.radio.error_rates import BIT_ERROR_RATES, CODES
+from sim.radio.masks import MASKS
+from sim.radio.ofdm import CONSTELLATIONS
+from sim.radio.rake import SELECTIONS
+from sim.scenario.values import (
+    FINITE,
+    FLAG,
+    TEXT,
+    Kind,
+    count,
+    many,
+    number,
+    one_of,
+    pair,
+    rising,
+    word,
+)
+from sim.units import check_frequency_mhz
+
+PARAMETERS = "multipath.parameters."  # any name may follow
+_MHZ = FINITE.then(check_frequency_mhz, "a frequency from 30 to 300,000 MHz")
+_LEVEL_DB, _LOSS_DB = number(-300, 300), number(0, 300)
+_LENGTH_M, _EXTENT_M = number(0, 1e7), number(0, 1e7, open_ends=True)
+_POSITION_M = pair(number(-1e8, 1e8), "[x, y]")
+_HEIGHT_M = number(0, 1e5) | rising(number(0, 1e5), "[low, high]")
+_CHANCE = number(0, 1, open_ends=True)
+_RATE = number(0, 1e6, open_ends=True)
+_WALL = {
+    "from_m": _POSITION_M,
+    "to_m": _POSITION_M,
+    "loss_db": FINITE,
+    "material": one_of(MATERIAL_LOSS_DB),
+}
+
+
+def _gamma(gamma: float) -> float:
+    if check_gamma(gamma) > 20:
+        raise InputError(f"{gamma:g} is beyond any real site. Give a number up to 20.")
+    return gamma
+
+
+def _wall(given: dict[str, Any]) -> tuple[tuple[str, Any], ...]:
+    wall = {}
+    for name, value in given.items():
+        name = name.strip().lower()
+        if name not in _WALL:
+            raise InputError(f"a wall has no key '{name}'. {suggestion(name, _WALL)}")
+        with blame(name):
+            wall[name] = _WALL[name].check(value)
+    if not {"from_m", "to_m"} <= set(wall) or len(wall) != 3:
+        raise InputError(f"the wall {given} needs from_m, to_m, and one of loss_db and material.")
+    with blame(f"the wall from {list(wall['from_m'])}"):
+        check_wall((*wall["from_m"], *wall["to_m"]), wall.get("loss_db", 0))
+    return tuple(wall.items())
+
+
+# The options of the channel file readers.
+READER_KEYS = {
+    "carrier_mhz": _MHZ | number(0, 0),
+    "delay_unit": one_of(NS_PER),
+    "delay_spread_ns": number(0, 1e5, open_ends=True),
+    "variable": TEXT,
+    "sample_step_ns": number(0, 1e9, open_ends=True),
+    "delay_axis": count(0, 1),
+    "measured_bandwidth_mhz": _RATE,
+    "noise_margin_db": number(0, 100) | word("none"),
+    "s_parameter": one_of(f"S{i}{j}" for i in range(1, 5) for j in range(1, 5)),
+    "skip_empty": FLAG,
+}
+
+KEYS: dict[str, Kind] = {
+    "geometry.kind": one_of(["indoor", "plane_earth"]),
+    "geometry.size_m": pair(_EXTENT_M, "[width, depth]"),
+    "geometry.walls": many(
+        Kind(dict[str, Any], "{ from_m, to_m, loss_db }").then(_wall), 0, MAX_WALLS
+    ),
+    "geometry.walls_file": TEXT,
+    "geometry.min_anchors": count(1, 256),
+    "geometry.tx.placement": one_of(["fixed", "uniform"]),
+    "geometry.tx.position_m": _POSITION_M,
+    "geometry.tx.positions_m": many(_POSITION_M, 1, 256),
+    "geometry.tx.height_m": _HEIGHT_M,
+    "geometry.rx.placement": one_of(["uniform", "fixed", "disc", "distance"]),
+    "geometry.rx.position_m": _POSITION_M,
+    "geometry.rx.radius_m": _EXTENT_M | rising(_LENGTH_M, "[inner, outer]"),
+    "geometry.rx.distance_m": _LENGTH_M,
+    "geometry.rx.height_m": _HEIGHT_M,
+    "radio.preset": TEXT,
+    "radio.band_mhz": rising(_MHZ, "[low, high]"),
+    "radio.frequency_mhz": _MHZ,
+    "radio.bandwidth_mhz": number(0, 1e12, open_ends=True),
+    "radio.tx_power_dbm": _LEVEL_DB,
+    "radio.mask": one_of(MASKS),
+    "radio.backoff_db": _LOSS_DB,
+    "radio.check_mask": one_of(MASKS),
+    "radio.tx_gain_dbi": _LEVEL_DB,
+    "radio.rx_gain_dbi": _LEVEL_DB,
+    "radio.extra_loss_db": _LEVEL_DB,
+    "radio.sensitivity_dbm": _LEVEL_DB,
+    "radio.bit_rate_mbps": _RATE,
+    "radio.noise_figure_db": _LOSS_DB,
+    "radio.implementation_loss_db": _LOSS_DB,
+    "radio.required_ebn0_db": _LEVEL_DB,
+    "radio.modulation": one_of(BIT_ERROR_RATES),
+    "radio.code_rate": one_of([*CODES, "none"]),
+    "radio.time_bandwidth": number(0.5, 1e5),
+    "radio.packet_bytes": count(1, 1e9),
+    "radio.target_per": _CHANCE,
+    "radio.per_table": TEXT,
+    "radio.fingers": count(1, 1e9) | word("all"),
+    "radio.finger_selection": one_of(SELECTIONS),
+    "radio.ofdm.spacing_mhz": _RATE,
+    "radio.ofdm.guard_ns": number(0, 1e6),
+    "radio.ofdm.symbol_rate_msps": _RATE,
+    "radio.ofdm.constellation": one_of(CONSTELLATIONS),
+    "path_loss.model": one_of(LAWS),
+    "path_loss.gamma": FINITE.then(_gamma, "a finite number above 2"),
+    "path_loss.breakpoint_m": number(0, 1e9, open_ends=True),
+    "path_loss.exponent": number(0, 20, open_ends=True),
+    "path_loss.reference_loss_db": _LEVEL_DB,
+    "path_loss.offset_db": _LEVEL_DB,
+    "path_loss.offset_frequency_mhz": _MHZ,
+    "shadowing.sigma_db": number(0, 50),
+    "multipath.model": one_of(["none", "siwiak", "rayleigh", "rice", "nakagami", *RAY_MODELS]),
+    "multipath.file": TEXT | many(TEXT, 1, 10_000),
+    "multipath.k_factor_db": number(-60, 40),
+    "multipath.m": number(0.5, 1000),
+    "multipath.mean_is": one_of(["total", "strongest_path"]),
+    "multipath.normalise": one_of(NORMALISATIONS),
+    "multipath.realisations": count(1, 1e7),
+    **{f"multipath.{name}": kind for name, kind in READER_KEYS.items()},
+    "run.links": count(1, 1e13),
+    "run.seed": count(0, 2**64),
+    "run.reliability": _CHANCE,
+    "run.method": one_of(["conditional", "plain"]),
+    "run.precision": _CHANCE,
+    "run.save_links": count(0, 1e9),
+}
+PATH_KEYS = ("geometry.walls_file", "radio.preset", "radio.per_table", "multipath.file")
+
+
+def _radio(names: str) -> frozenset[str]:
+    return frozenset(f"radio.{name}" for name in names.split())
+
+
+_CODING = _radio("modulation code_rate time_bandwidth packet_bytes")
+EBN0_KEYS = _CODING | _radio("required_ebn0_db target_per per_table")
+# Each pair is two ways to say one thing.
+ALTERNATIVES: list[tuple[frozenset[str], frozenset[str]]] = [
+    (_radio("band_mhz"), _radio("frequency_mhz bandwidth_mhz")),
+    (_radio("tx_power_dbm"), _radio("mask backoff_db")),
+    (_radio("sensitivity_dbm"), _radio("noise_figure_db implementation_loss_db") | EBN0_KEYS),
+    (_radio("required_ebn0_db"), EBN0_KEYS - _radio("required_ebn0_db")),
+    (_radio("per_table"), _CODING),
+    *(
+        (frozenset([f"{section}.{one}"]), frozenset([f"{section}.{other}"]))
+        for section, one, other in (
+            ("geometry", "walls", "walls_file"),
+            ("geometry.tx", "position_m", "positions_m"),
+            ("multipath", "model", "file"),
+        )
+    ),
+]

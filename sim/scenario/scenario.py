@@ -1,0 +1,105 @@
+"""A scenario as the user wrote it."""
+
+import copy
+import glob
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from sim.errors import InputError, blame
+from sim.formats.text import parse_toml, read_toml
+from sim.scenario.bundled import locate
+from sim.scenario.keys import PATH_KEYS
+from sim.scenario.settings import check_alternatives, flatten, nest, overlay, tidy_key
+from sim.scenario.sweep import axis_specs, build_axes
+
+
+class Scenario:
+    """A site, a radio and a sweep, from tables laid out as in a scenario file.
+
+    Paths in the tables are relative to ``folder``, and ``name`` names the results folder.
+    """
+
+    def __init__(
+        self, tables: Mapping[str, Any], *, name: str = "scenario", folder: str | Path = "."
+    ) -> None:
+        self.name = name
+        self.folder = Path(folder).resolve()
+        self._origin = name
+        self._settings: dict[str, Any] = {}
+        self._sweep: dict[str, Any] = {}
+        self._update(tables)
+
+    @classmethod
+    def load(cls, path_or_name: str | Path) -> "Scenario":
+        """Read a TOML file, or the bundled scenario of that name."""
+        path = locate(path_or_name, "scenario", Path())
+        scenario = cls({}, name=path.stem, folder=path.parent)
+        scenario._origin = str(path_or_name)
+        with blame(path_or_name):
+            tables = read_toml(path)
+        scenario._update(tables)
+        return scenario
+
+    def set(self, changes: Mapping[str, Any]) -> "Scenario":
+        """Return a copy with some dotted keys changed, as ``--set`` does.
+
+        A key replaces its alternative and any axis that sweeps it; ``"sweep.KEY"`` sets an axis.
+        """
+        changed = copy.copy(self)
+        changed._update(changes)
+        return changed
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the tables, which `Scenario` and `sim.run` accept again."""
+        return nest(self._settings) | ({"sweep": copy.deepcopy(self._sweep)} if self._sweep else {})
+
+    def __repr__(self) -> str:
+        return f"Scenario({self.to_dict()!r}, name={self.name!r})"
+
+    def _update(self, tables: Mapping[str, Any]) -> None:
+        with blame(self._origin):
+            rest, axes = {}, dict[str, Any]()
+            for name, value in tables.items():
+                section, _, key = tidy_key(name).partition(".")
+                if section == "sweep":
+                    axes.update(axis_specs({key: value} if key else value))
+                else:
+                    rest[name] = value
+            settings = flatten(rest)
+            check_alternatives(settings)
+            self._settings = overlay(self._settings, settings)
+            # An axis goes when a setting would replace a value of its key.
+            kept = overlay(dict.fromkeys(self._sweep, (1.0, 1.0)), settings).keys() - settings
+            self._sweep = {k: v for k, v in self._sweep.items() if k in kept} | axes
+            self._axes = build_axes(self._sweep)
+
+
+ScenarioLike: TypeAlias = Scenario | Mapping[str, Any] | str | Path
+
+
+def as_scenario(given: ScenarioLike) -> Scenario:
+    if isinstance(given, Scenario):
+        return given
+    return Scenario(given) if isinstance(given, Mapping) else Scenario.load(given)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Turn ``key=value`` texts into changes. A value is TOML, or else bare text."""
+    changes = {}
+    for assignment in assignments:
+        name, equals, text = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set {assignment}: write key=value, such as shadowing.sigma_db=4.")
+        key = tidy_key(name)
+        try:
+            value = parse_toml(f"value = {text}")["value"]
+        except InputError:
+            value = text.strip()
+        # A path typed in a shell means the current folder, if something is there.
+        if key in PATH_KEYS and isinstance(value, str):
+            found = [value, *glob.glob(value)]  # noqa: PTH207
+            if any(Path(path).is_file() for path in found):
+                value = str(Path(value).absolute())
+        changes[key] = value
+    return changes

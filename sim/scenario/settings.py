@@ -1,0 +1,140 @@
+"""Settings as a flat mapping from dotted keys: checking them, layering them, tracking their use."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeAlias
+
+from sim.errors import InputError, blame, suggestion
+from sim.scenario.keys import ALTERNATIVES, EBN0_KEYS, KEYS, PARAMETERS
+from sim.scenario.values import FINITE
+
+Flat: TypeAlias = dict[str, Any]
+_SECTIONS = {key.rpartition(".")[0] for key in KEYS} | {PARAMETERS.rstrip(".")}
+_REQUIRED: Any = object()
+
+
+def tidy_key(key: object) -> str:
+    return ".".join(part.strip(" \"'") for part in str(key).lower().split("."))
+
+
+def to_python(value: Any) -> Any:
+    """Turn NumPy and pandas values, tuples and ranges into plain numbers and lists."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return [to_python(item) for item in value] if isinstance(value, list | tuple | range) else value
+
+
+def check_key(key: str) -> None:
+    """Refuse a name that is neither a key nor a section, and offer the likeliest one."""
+    if key in KEYS or key in _SECTIONS or key.startswith(PARAMETERS):
+        return
+    section, _, leaf = key.rpartition(".")
+    # A right name in the wrong section is as common as a wrong name, or one without its unit.
+    likely = [
+        k for k in KEYS if leaf in (k.rpartition(".")[2], k.split(".")[-1].rpartition("_")[0])
+    ]
+    near = [k for k in likely if k.startswith(section)] or likely
+    names = [*KEYS, *sorted(_SECTIONS), "sweep"]
+    siblings = [name for name in names if name.rpartition(".")[0] == section] or names
+    cure = f"Did you mean '{near[0]}'?" if near else suggestion(key, siblings)
+    raise InputError(f"{key}: unknown key. {cure}")
+
+
+def _leaves(tree: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for name, value in tree.items():
+        key = prefix + tidy_key(name)
+        if isinstance(value, Mapping) and key not in KEYS:
+            if not value:
+                check_key(key)
+            yield from _leaves(value, key + ".")
+        else:
+            check_key(key)
+            if key in _SECTIONS:
+                raise InputError(f"{key}: this is a section. Write [{key}], and its keys below it.")
+            yield key, value
+
+
+def flatten(tree: Mapping[str, Any]) -> Flat:
+    """Return nested tables as dotted keys with checked values."""
+    flat: Flat = {}
+    for key, value in _leaves(tree, ""):
+        if key in flat:
+            raise InputError(f"{key}: it is given twice. Keep one.")
+        with blame(key):
+            flat[key] = KEYS.get(key, FINITE).check(to_python(value))
+    return flat
+
+
+def to_toml_value(key: str, value: Any) -> Any:
+    """Return a checked value as it would be written."""
+    if key == "geometry.walls":
+        return [{name: to_python(item) for name, item in wall} for wall in value]
+    return to_python(value)
+
+
+def nest(flat: Flat) -> dict[str, Any]:
+    tree: dict[str, Any] = {}
+    for key in sorted(flat):
+        *sections, leaf = key.split(".")
+        table = tree
+        for section in sections:
+            table = table.setdefault(section, {})
+        table[leaf] = to_toml_value(key, flat[key])
+    return tree
+
+
+def _excluded(layer: Flat, ofdm: bool) -> Iterator[tuple[str, frozenset[str]]]:
+    """Yield each key of the layer that has an alternative, with that alternative's keys."""
+    for one, other in ALTERNATIVES:
+        if ofdm and "radio.sensitivity_dbm" in one:
+            other -= EBN0_KEYS  # OFDM needs Eb/N0 for its own sake
+        for these, those in ((one, other), (other, one)):
+            if not these.isdisjoint(layer):
+                yield min(these.intersection(layer)), those
+
+
+def has_ofdm(*layers: Flat) -> bool:
+    return any(key.startswith("radio.ofdm.") for layer in layers for key in layer)
+
+
+def check_alternatives(flat: Flat) -> None:
+    for key, excluded in _excluded(flat, has_ofdm(flat)):
+        for rival in sorted(excluded.intersection(flat)):
+            hint = " To test a power against a mask, use radio.check_mask." * (
+                rival == "radio.mask"
+            )
+            raise InputError(f"{key} and {rival} contradict each other. Keep one of them.{hint}")
+
+
+def overlay(lower: Flat, upper: Flat) -> Flat:
+    """Return ``lower`` with ``upper`` on top. A key replaces itself and its alternative."""
+    merged = dict(lower)
+    if "radio.band_mhz" in lower and upper.keys() & {"radio.frequency_mhz", "radio.bandwidth_mhz"}:
+        low_mhz, high_mhz = lower["radio.band_mhz"]
+        merged["radio.frequency_mhz"] = (low_mhz + high_mhz) / 2
+        merged["radio.bandwidth_mhz"] = high_mhz - low_mhz
+    for _, excluded in _excluded(upper, has_ofdm(lower, upper)):
+        for key in excluded:
+            merged.pop(key, None)
+    return merged | upper
+
+
+class Settings:
+    """One point's settings. ``used`` collects each key that is read, with its value or default."""
+
+    def __init__(self, own: Flat, preset: Flat | None = None) -> None:
+        self.own = own
+        self.preset = preset or {}
+        self.values = overlay(preset, own) if preset else own
+        self.used: Flat = {}
+        self.notes: list[str] = []
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def get(self, key: str, default: Any = _REQUIRED, cure: str = "") -> Any:
+        value = self.values.get(key, default)
+        if value is _REQUIRED:
+            raise InputError(f"{key} is missing. {cure or f'Give {KEYS[key].expects}.'}")
+        if value is not None:
+            self.used[key] = value
+        return value

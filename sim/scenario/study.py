@@ -1,0 +1,129 @@
+"""A scenario expanded into its points, every one of them checked."""
+
+import hashlib
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from sim.errors import InputError, blame
+from sim.multipath import SHADOWING_DB
+from sim.multipath.rays import Source
+from sim.scenario.geometry import RX_PLACEMENTS, resolve_law, resolve_site
+from sim.scenario.inputs import Inputs
+from sim.scenario.multipath import resolve_multipath
+from sim.scenario.point import Point
+from sim.scenario.radio import resolve_radio, resolve_receiver
+from sim.scenario.scenario import Scenario
+from sim.scenario.settings import Flat, Settings, check_alternatives, nest, overlay
+
+_CHOOSERS = {
+    "geometry": ("geometry.tx.placement", "geometry.rx.placement"),
+    "path_loss": ("path_loss.model",),
+    "multipath": ("multipath.model", "multipath.file"),
+    "radio": ("radio.ofdm.constellation", "radio.modulation", "radio.tx_power_dbm"),
+}
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    points: list[Point]
+    axes: dict[str, list[Any]]  # each swept key's labels; the last axis changes fastest
+    resolved: dict[str, Any]  # the scenario, with what the preset and the defaults gave all points
+    sources: Mapping[str, Source]
+    input_hashes: dict[str, str]
+    notes: list[str]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two scenarios that give the same tables, however they are written."""
+        digest = hashlib.sha256(repr(self.axes).encode())
+        for point in self.points:
+            digest.update(repr(point).encode())
+        return digest.hexdigest()
+
+    def describe(self, index: int) -> str:
+        return _describe(self.axes, index)
+
+
+def _describe(axes: dict[str, list[Any]], index: int) -> str:
+    values, rest = [], index
+    for key, labels in reversed(axes.items()):
+        rest, position = divmod(rest, len(labels))
+        values.append(f"{key} = {labels[position]}")
+    return f"point {index}" + (f" ({', '.join(reversed(values))})" if values else "")
+
+
+def _resolve(settings: Settings, inputs: Inputs) -> Point:
+    site = resolve_site(settings, inputs)
+    radio = resolve_radio(settings, inputs)
+    law = resolve_law(settings, site, radio.band)
+    seed = settings.get("run.seed", 1)
+    receiver = resolve_receiver(settings, radio)
+    path, fading = resolve_multipath(settings, inputs, site, law, receiver, seed)
+    own_sigma_db = SHADOWING_DB.get(settings.values.get("multipath.model", ""), 0)
+    return Point(
+        site,
+        path,
+        radio,
+        settings.get("shadowing.sigma_db", float(own_sigma_db)),
+        fading,
+        settings.get("run.reliability", 0.9),
+        settings.get("run.method", "conditional"),
+        settings.get("run.links", 1_000_000),
+        seed,
+        settings.get("run.precision", None),
+        settings.get("run.save_links", 0),
+    )
+
+
+def check_all_used(keys: Iterable[str], used: Flat) -> None:
+    """Refuse keys that nothing read, naming the choices that left them out."""
+    for key in sorted(keys):
+        choices = [f"{k} = {used[k]!r}" for k in _CHOOSERS.get(key.split(".")[0], ()) if k in used]
+        chosen = " and ".join(choices) or "these settings"
+        raise InputError(f"{key}: it is not used with {chosen}. Remove it, or change the choice.")
+
+
+def expand(scenario: Scenario, needs_site: bool = True) -> Study:
+    """Check and resolve every point. A budget alone can do without a placement."""
+    inputs = Inputs(scenario.folder)
+    axes = {axis.key: axis.labels for axis in scenario._axes}
+    points: list[Point] = []
+    notes: dict[str, None] = {}
+    given: set[str] = set()
+    used: Flat = {}
+    common: Flat | None = None
+    with blame(scenario._origin):
+        for index, layers in enumerate(itertools.product(*(a.layers for a in scenario._axes))):
+            try:
+                swept = {key: value for layer in layers for key, value in layer.items()}
+                check_alternatives(swept)
+                own = overlay(scenario._settings, swept)
+                if not needs_site and own.keys().isdisjoint(RX_PLACEMENTS.values()):
+                    own = {"geometry.rx.distance_m": 1.0} | own
+                preset = own.get("radio.preset")
+                settings = Settings(own, inputs.preset(preset) if preset else None)
+                settings.get("radio.preset", None)
+                points.append(_resolve(settings, inputs))
+            except InputError as error:
+                where = f" This is at {_describe(axes, index)}." if axes else ""
+                raise InputError(f"{error}{where}") from None
+            given.update(own)
+            used |= settings.used
+            notes |= dict.fromkeys(settings.notes)
+            common = (
+                settings.used if common is None else dict(common.items() & settings.used.items())
+            )
+        check_all_used(given - used.keys(), used)
+
+    if "radio.bit_rate_mbps" in axes and all(p.radio.stated_sensitivity_dbm for p in points):
+        notes["A stated sensitivity does not follow the swept bit rate. Give the noise terms."] = (
+            None
+        )
+    shared = {key: value for key, value in (common or {}).items() if key not in axes}
+    resolved = scenario.to_dict() | nest(overlay(shared, scenario._settings))
+    all_notes = list(dict.fromkeys([*inputs.notes, *notes]))
+    return Study(scenario.name, points, axes, resolved, inputs.sources, inputs.hashes, all_notes)

@@ -1,0 +1,123 @@
+"""The axes of a sweep, counted before they are built."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sim.errors import InputError, blame, suggestion
+from sim.scenario.settings import Flat, check_key, flatten, tidy_key, to_python, to_toml_value
+from sim.scenario.values import FINITE, count, one_of
+
+MAX_POINTS = 100_000
+_RANGE = {
+    "start": FINITE,
+    "stop": FINITE,
+    "step": FINITE,
+    "num": count(1, 1e300),
+    "scale": one_of(["linear", "log"]),
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    key: str
+    layers: list[Flat]  # what each value sets; a table sets several keys
+    labels: list[Any]  # the values for the summary: all numbers, or else all text
+
+
+def axis_specs(table: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Yield each axis of a [sweep] table. TOML nests a dotted key that has no quotes."""
+    if not isinstance(table, Mapping):
+        raise InputError("sweep: this is a section. Write [sweep], and its axes below it.")
+    for name, spec in table.items():
+        key = prefix + tidy_key(name)
+        if isinstance(spec, Mapping) and spec and not _RANGE.keys() & map(tidy_key, spec):
+            yield from axis_specs(spec, key + ".")
+        else:
+            yield key, to_python(spec)
+
+
+def _range(spec: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a checked range with its ``num``."""
+    span = {}
+    for name, value in zip(map(tidy_key, spec), spec.values(), strict=True):
+        if name not in _RANGE:
+            raise InputError(f"a range has no key '{name}'. {suggestion(name, _RANGE)}")
+        with blame(name):
+            span[name] = _RANGE[name].check(to_python(value))
+    if not {"start", "stop"} <= set(span) or ("step" in span) == ("num" in span):
+        raise InputError("a range needs start, stop, and one of step and num.")
+    if span.get("scale") == "log" and ("step" in span or min(span["start"], span["stop"]) <= 0):
+        raise InputError("a log scale needs num, and a start and a stop above 0.")
+    if "step" in span:
+        steps = (span["stop"] - span["start"]) / span["step"] if span["step"] else -1
+        if steps < 0:
+            raise InputError("the axis is empty: the step must lead from start to stop.")
+        span["num"] = math.floor(min(steps, 1e300) + 1e-9) + 1
+    return span
+
+
+def _values(span: dict[str, Any]) -> list[float]:
+    if "step" in span:
+        values = span["start"] + span["step"] * np.arange(span["num"])
+    else:
+        space = np.geomspace if span.get("scale") == "log" else np.linspace
+        values = space(span["start"], span["stop"], span["num"])
+    # Rounded to what a user would type, so that a point alone is the same point.
+    return [float(f"{round(value, 12):.12g}") + 0.0 for value in values.tolist()]
+
+
+def _labels(key: str, layers: list[Flat]) -> list[Any]:
+    values = [
+        to_toml_value(key, layer[key])
+        if key in layer
+        else {k.removeprefix(key + "."): to_toml_value(k, v) for k, v in layer.items()}
+        for layer in layers
+    ]
+    if all(isinstance(v, int | float) and not isinstance(v, bool) for v in values):
+        return values
+    return [v if isinstance(v, str) else json.dumps(_short(v), ensure_ascii=False) for v in values]
+
+
+def _short(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _short(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_short(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def build_axes(specs: Mapping[str, Any]) -> list[Axis]:
+    checked: dict[str, Any] = {}
+    points = 1
+    for key, spec in specs.items():
+        with blame("sweep"):
+            check_key(key)
+        with blame(f"sweep: {key}"):
+            if spec in ([], {}):
+                raise InputError("the axis is empty. Give it a value, or remove it.")
+            if not isinstance(spec, list | Mapping):
+                raise InputError("give a list of values, or { start, stop, step }.")
+            checked[key] = spec if isinstance(spec, list) else _range(spec)
+            points *= len(spec) if isinstance(spec, list) else checked[key]["num"]
+    if points > MAX_POINTS:
+        shown = f"{points:,}" if points < 10**18 else "over 1e18"
+        raise InputError(
+            f"sweep: {shown} points are more than the limit of {MAX_POINTS:,}. Use larger steps "
+            "or fewer axes."
+        )
+    axes: list[Axis] = []
+    with blame("sweep"):
+        for key, spec in checked.items():
+            layers = [
+                flatten({key: v}) for v in (spec if isinstance(spec, list) else _values(spec))
+            ]
+            taken = {k for axis in axes for layer in axis.layers for k in layer}
+            for twice in taken.intersection(k for layer in layers for k in layer):
+                raise InputError(f"{twice}: two axes set it. Keep one.")
+            axes.append(Axis(key, layers, _labels(key, layers)))
+    return axes
