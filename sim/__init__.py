@@ -1,3 +1,49 @@
-"""Monte Carlo link budgets for UWB and narrowband radio."""
+"""Monte Carlo link budgets for UWB and narrowband radio.
+
+The names in ``__all__`` are the public interface. Each is imported when first used, so that
+``import sim`` is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sim.api.budget import budget as budget
+    from sim.api.budget import path_loss_curves as path_loss_curves
+    from sim.api.channel import channel as channel
+    from sim.api.fit import fit as fit
+    from sim.api.run import run as run
+    from sim.results.results import Results as Results
+    from sim.results.results import open_results as open_results
+    from sim.scenario.scenario import Scenario as Scenario
 
 __version__ = "0.1.0"
+
+_EXPORTS = {
+    "api.budget": "budget path_loss_curves",
+    "api.channel": "channel",
+    "api.fit": "fit",
+    "api.run": "run",
+    "errors": "InputError RunError UwbsimWarning",
+    "propagation": "dual_slope_db free_space_db max_rake_gain_db plane_earth_breakpoint_m two_ray_db",
+    "radio.error_rates": "required_ebn0_db",
+    "report.curves": "plot_margin_distribution plot_outage_by_distance plot_path_loss plot_rake_gain",
+    "report.maps": "plot_coverage_map plot_heat_map",
+    "report.measured": "plot_delay_profile plot_fit plot_rake_capture plot_residuals",
+    "report.page": "write_report",
+    "report.sweeps": "plot_sweep",
+    "results.results": "Results open_results",
+    "scenario.scenario": "Scenario",
+}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'sim' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"sim.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

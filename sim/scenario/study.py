@@ -103,7 +103,7 @@ def expand(scenario: Scenario, needs_site: bool = True) -> Study:
                 check_alternatives(swept)
                 own = overlay(scenario._settings, swept)
                 if not needs_site and own.keys().isdisjoint(RX_PLACEMENTS.values()):
-                    own = {"geometry.rx.distance_m": 1.0} | own
+                    own = {"geometry.rx.radius_m": 1.0} | own
                 preset = own.get("radio.preset")
                 settings = Settings(own, inputs.preset(preset) if preset else None)
                 settings.get("radio.preset", None)

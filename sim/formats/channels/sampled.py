@@ -90,7 +90,9 @@ def read_touchstone(path: Path, text: str, reading: Reading) -> Recorded | None:
     response, count = matrices[:, to_port, from_port], len(frequency_hz)
     for point in np.flatnonzero(~np.isfinite(response))[:1]:
         raise InputError(f"at {frequency_hz[point] / 1e6:g} MHz, {name} is NaN or infinite.")
-    even_mhz, step_mhz = np.linspace(frequency_hz[0] / 1e6, frequency_hz[-1] / 1e6, count, retstep=True)
+    even_mhz, step_mhz = np.linspace(
+        frequency_hz[0] / 1e6, frequency_hz[-1] / 1e6, count, retstep=True
+    )
     if not np.abs(frequency_hz / 1e6 - even_mhz).max() < step_mhz / 100:
         raise InputError("the frequencies must rise in equal steps. Sweep linearly.")
 

@@ -1,0 +1,158 @@
+"""How a point's links are cut into blocks, and the random numbers of each block.
+
+A block's numbers depend only on the seed and its index, so any worker can compute any block.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sim.geometry.site import Placement, Site
+from sim.scenario.point import MeanPath
+from sim.units import Array
+
+REPLICATES = 32
+_BLOCK_LINKS = 1 << 15  # a block's arrays stay in the cache
+_PART_LINKS = 1 << 23  # a fraction of a second of work
+_LINK_STREAM, _GAIN_STREAM, _SOBOL_STREAM = 1, 2, 3  # stream 0 draws the channels
+
+
+def power_of_two(at_least: float) -> int:
+    return 1 << max(0, math.ceil(math.log2(at_least)))
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The placements of a point. Points with equal plans share them."""
+
+    site: Site
+    method: str
+    wanted_links: int
+    seed: int
+
+    @property
+    def conditional(self) -> bool:
+        return self.method == "conditional"
+
+    @cached_property
+    def block_links(self) -> int:
+        most = _BLOCK_LINKS // power_of_two(self.site.tx.count / 8)
+        if not self.conditional:
+            return most
+        # Each block is one scrambled Sobol net, which is balanced only at a power of two.
+        return min(most, max(64, power_of_two(self.wanted_links / REPLICATES)))
+
+    @cached_property
+    def blocks(self) -> int:
+        blocks = -(-self.wanted_links // self.block_links)
+        return -(-blocks // REPLICATES) * REPLICATES if self.conditional else blocks
+
+    @property
+    def links(self) -> int:
+        return self.blocks * self.block_links if self.conditional else self.wanted_links
+
+    @property
+    def effort(self) -> float:
+        """Roughly the work of placing a tag, in units of one bare link."""
+        walls = len(self.site.walls or ())
+        swept = bool(self.site.tx.positions_m or self.site.rx.positions_m)
+        return self.site.tx.count * (1 + bool(walls) + walls / (80 if swept else 2))
+
+    @cached_property
+    def part_blocks(self) -> int:
+        """Blocks to a part, the unit that is sent to a worker and saved for a resume."""
+        links = _PART_LINKS / self.effort / (4 if self.conditional else 1)
+        return max(1, int(links / self.block_links))
+
+    @property
+    def parts(self) -> int:
+        return -(-self.blocks // self.part_blocks)
+
+    def blocks_of(self, part: int) -> range:
+        return range(self.blocks)[part * self.part_blocks :][: self.part_blocks]
+
+
+@dataclass(frozen=True)
+class Paths:
+    """A block's links under one path-loss law, as (anchors, tags)."""
+
+    path_loss_db: Array
+    rake_gain_db: Array | None
+    gmax_db: Array | None
+    net_loss_db: Array  # with walls, less the rake gain
+    short: int  # how many links are shorter than a wavelength
+
+    @classmethod
+    def of(cls, path: MeanPath, at: Placement, walls_db: Array | None) -> "Paths":
+        loss_db, gain_db, gmax_db = path.losses_db(at.distance_m, at.height_product_m2)
+        net_db = loss_db if walls_db is None else loss_db + walls_db.astype(loss_db.dtype)
+        short = int(np.count_nonzero(at.distance_m < path.shortest_m))
+        return cls(
+            loss_db, gain_db, gmax_db, net_db if gain_db is None else net_db - gain_db, short
+        )
+
+
+class Block:
+    """One block of placements. Each part of it is computed when first asked for.
+
+    Plain sampling works in single precision, whose 1e-5 dB is far below its sampling error.
+    ``to_save`` gives the same links in double precision, with their positions.
+    """
+
+    def __init__(self, plan: Plan, index: int, to_save: bool = False) -> None:
+        self.plan, self.index, self.site, self._to_save = plan, index, plan.site, to_save
+        self.links = min(plan.block_links, plan.links - index * plan.block_links)
+        self.replicate = index % REPLICATES
+        self._paths: tuple[MeanPath, Paths] | None = None
+
+    def _rng(self, stream: int) -> np.random.Generator:
+        sequence = np.random.SeedSequence(self.plan.seed, spawn_key=(stream, self.index))
+        return np.random.Generator(np.random.SFC64(sequence))
+
+    @cached_property
+    def _link_rng(self) -> np.random.Generator:
+        return self._rng(_LINK_STREAM)
+
+    @cached_property
+    def normal(self) -> Array:
+        """Unit shadowing. A whole block is drawn, so that fewer links are the start of more."""
+        shape = (self.site.tx.count, self.plan.block_links)
+        return self._link_rng.standard_normal(shape, dtype=np.float32)[:, : self.links]
+
+    def gain_rng(self) -> np.random.Generator:
+        return self._rng(_GAIN_STREAM)
+
+    def _uniform(self) -> Array:
+        dimensions = self.site.dimensions
+        if not self.plan.conditional:
+            _ = self.normal  # drawn first, so that all geometries share their shadowing
+            uniform = self._link_rng.random((dimensions, self.plan.block_links), dtype=np.float32)
+            return uniform[:, : self.links].astype(
+                float if self._to_save else np.float32, copy=False
+            )
+        if self.site.fixed:
+            return np.full((dimensions, self.links), 0.5)
+        from scipy.stats.qmc import Sobol
+
+        points = Sobol(dimensions, rng=self._rng(_SOBOL_STREAM)).random(self.links)
+        return np.add(points.T, 2.0**-31, order="C")  # the middle of each 30-bit cell
+
+    @cached_property
+    def placement(self) -> Placement:
+        return self.site.place(self._uniform(), locate=self._to_save)
+
+    @cached_property
+    def walls_db(self) -> Array | None:
+        return self.site.walls_db(self.placement)
+
+    @cached_property
+    def bins(self) -> Array:
+        return self.site.distance_bins(self.placement.distance_m)
+
+    def paths(self, path: MeanPath) -> Paths:
+        """Return the links' losses. The last are kept, so ask for equal laws in a row."""
+        if self._paths is None or self._paths[0] != path:
+            self._paths = path, Paths.of(path, self.placement, self.walls_db)
+        return self._paths[1]

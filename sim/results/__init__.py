@@ -1,0 +1,1 @@
+"""The results folder: its tables, its manifest, and the journal that lets a run resume."""

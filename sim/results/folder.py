@@ -1,0 +1,112 @@
+"""Claiming a results folder: choosing it, locking it, and never losing what is in it."""
+
+import itertools
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from sim.errors import InputError
+from sim.files import PARTIAL_SUFFIX
+from sim.results import layout
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold the folder's lock. SQLite's works on every system, and dies with its process."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = sqlite3.connect(folder / layout.LOCK, timeout=0)
+    except (OSError, sqlite3.Error) as error:
+        raise InputError(f"{folder}: cannot write here ({error}). Choose another folder.") from None
+    with closing(lock):
+        try:
+            lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE;")
+        except sqlite3.OperationalError as error:
+            if "locked" not in str(error):
+                raise
+            raise InputError(
+                f"{folder} is in use by another run. Wait for it, or choose another folder."
+            ) from None
+        yield
+
+
+def _own_names(folder: Path) -> list[Path]:
+    """Return the files here that have a name which a run writes."""
+    names = [layout.REPORT, *layout.EXPORTS.values()]
+    paths = [folder / name for name in names] + [
+        layout.table_path(folder, t) for t in layout.TABLES
+    ]
+    return [path for path in paths if path.exists()] + layout.links_files(folder)
+
+
+def _same(manifest: dict[str, Any], wanted: dict[str, Any]) -> bool:
+    return all(manifest.get(key) == wanted[key] for key in ("format_version", "fingerprint"))
+
+
+def _obstacle(folder: Path, wanted: dict[str, Any], force: bool) -> str | None:
+    if folder.exists() and not folder.is_dir():
+        return "is a file, not a folder. Choose another folder"
+    manifest = layout.find_manifest(folder)
+    if manifest is None:
+        for path in [folder / layout.MANIFEST, *_own_names(folder)]:
+            if path.exists():
+                return f"holds a {path.name} that uwbsim did not write. Choose another folder"
+    elif not force and not _same(manifest, wanted):
+        return (
+            "holds the results of another scenario or uwbsim version. Choose another folder, or "
+            "replace them with --force"
+        )
+    return None
+
+
+def default_folder(name: str, wanted: dict[str, Any], force: bool) -> Path:
+    """Return ``results/NAME``, or the first ``NAME-2``, ``NAME-3`` … that is this run's or free."""
+    suffixes = itertools.chain([""], (f"-{n}" for n in itertools.count(2)))
+    candidates = (Path("results") / f"{name}{suffix}" for suffix in suffixes)
+    return next(folder for folder in candidates if not _obstacle(folder, wanted, force))
+
+
+def _is_whole(folder: Path, manifest: dict[str, Any]) -> bool:
+    tables = all(layout.table_path(folder, name).exists() for name in manifest.get("tables", ()))
+    links = len(layout.links_files(folder)) == manifest.get("links_files")
+    return bool(manifest.get("complete")) and tables and links
+
+
+def drop_journal(folder: Path) -> None:
+    for path in folder.glob(f"{layout.JOURNAL}*"):
+        path.unlink()
+
+
+@contextmanager
+def claimed(folder: Path, wanted: dict[str, Any], force: bool) -> Iterator[bool]:
+    """Lock the folder for the run that ``wanted`` describes. Yield whether it is finished there."""
+
+    def check() -> None:
+        if obstacle := _obstacle(folder, wanted, force):
+            raise InputError(f"{folder} {obstacle}.")
+
+    check()  # before the lock too, so that a refusal leaves no trace
+    with locked(folder):
+        check()
+        found = layout.find_manifest(folder)
+        for inner in (folder, folder / layout.LINKS, folder / layout.FIGURES):
+            for leftover in inner.glob(f".*{PARTIAL_SUFFIX}"):
+                leftover.unlink()
+        if found and force:
+            # Disowned first, so that a kill half-way leaves nothing that looks finished.
+            layout.write_manifest(folder, found | {"complete": False, "fingerprint": None})
+            figures = [folder / layout.FIGURES / Path(n).name for n in found.get("figures", ())]
+            for path in _own_names(folder) + figures:
+                path.unlink(missing_ok=True)
+            if (folder / layout.LINKS).is_dir() and not any((folder / layout.LINKS).iterdir()):
+                (folder / layout.LINKS).rmdir()
+        if force or not found:
+            drop_journal(folder)
+            found = {}
+        finished = _is_whole(folder, found)
+        if not finished:
+            wanted["figures"] = found.get("figures", [])
+            layout.write_manifest(folder, wanted)
+        yield finished
