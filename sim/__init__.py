@@ -13,6 +13,10 @@ if TYPE_CHECKING:
     from sim.api.channel import channel as channel
     from sim.api.fit import fit as fit
     from sim.api.run import run as run
+    from sim.propagation import dual_slope_db as dual_slope_db
+    from sim.propagation import max_rake_gain_db as max_rake_gain_db
+    from sim.propagation import plane_earth_breakpoint_m as plane_earth_breakpoint_m
+    from sim.report.page import write_report as write_report
     from sim.results.results import Results as Results
     from sim.results.results import open_results as open_results
     from sim.scenario.scenario import Scenario as Scenario
@@ -25,9 +29,10 @@ _EXPORTS = {
     "api.fit": "fit",
     "api.run": "run",
     "errors": "InputError RunError UwbsimWarning",
-    "propagation": "dual_slope_db free_space_db max_rake_gain_db plane_earth_breakpoint_m two_ray_db",
+    "propagation": "dual_slope_db max_rake_gain_db plane_earth_breakpoint_m",
     "radio.error_rates": "required_ebn0_db",
-    "report.curves": "plot_margin_distribution plot_outage_by_distance plot_path_loss plot_rake_gain",
+    "report.curves": "plot_margin_distribution plot_outage_by_distance",
+    "report.laws": "plot_path_loss plot_rake_gain",
     "report.maps": "plot_coverage_map plot_heat_map",
     "report.measured": "plot_delay_profile plot_fit plot_rake_capture plot_residuals",
     "report.page": "write_report",

@@ -239,18 +239,3 @@ def plane_earth_breakpoint_m(
     product_m2 = _positive("tx_height_m", tx_height_m) * _positive("rx_height_m", rx_height_m)
     breakpoint_m: Array = 2 * _WAVENUMBER_PER_MHZ * _frequency_mhz(frequency_mhz) * product_m2
     return breakpoint_m
-
-
-def two_ray_db(
-    distance_m: ArrayLike,
-    tx_height_m: ArrayLike,
-    rx_height_m: ArrayLike,
-    band_mhz: tuple[float, float],
-) -> Array:
-    """Return the loss of a direct and a ground ray, averaged over a flat spectrum.
-
-    >>> round(float(two_ray_db(43.3, 1, 1, band_mhz=(6240, 6739.2))), 3)
-    98.525
-    """
-    product_m2 = _positive("tx_height_m", tx_height_m) * _positive("rx_height_m", rx_height_m)
-    return TwoRay(Band(*band_mhz)).loss_db(_positive("distance_m", distance_m), product_m2)[()]

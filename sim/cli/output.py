@@ -1,28 +1,38 @@
-"""What the commands print: results to standard output, notes to standard error."""
+"""What the commands share: options, and printing. Results go to stdout, notes to stderr."""
 
 import json
 import math
 import sys
-from collections.abc import Iterable, Sequence
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+ScenarioArgument = Annotated[
+    str, Argument(metavar="SCENARIO", help="A TOML file, or a name from `uwbsim list`.")
+]
+SetOption = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a key. Repeatable.")
+]
+JobsOption = Annotated[int | None, Option(help="Worker processes.  [default: all cores]")]
+BandOption = Annotated[
+    tuple[float, float] | None, Option(metavar="LOW HIGH", help="The radio's band edges.")
+]
+FrequencyOption = Annotated[float | None, Option(help="The geometric mean of the band's edges.")]
+FigureOption = Annotated[
+    Path | None, Option(metavar="FIGURE", help="Draw a figure: a .png, .pdf or .svg file.")
+]
+WidthOption = Annotated[str, Option(help="one-column or two-column.")]
+JsonOption = Annotated[bool, Option("--json", help="Print JSON.")]
+TABLE_FORMATS = ("table", "csv", "json", "markdown", "latex")
+FormatOption = Annotated[str, Option("--format", help=", ".join(TABLE_FORMATS) + ".")]
 
 
-def print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(f"note: {note}", file=sys.stderr)
-
-
-def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:
-    """Print aligned columns, the first ``left`` of them flush left. No cell is cut or wrapped."""
-    cells = [list(header), *map(list, rows)]
-    widths = [max(len(row[i]) for row in cells) for i in range(len(header))]
-    cells.insert(1, ["-" * width for width in widths])
-    for row in cells:
-        padded = (
-            cell.ljust(width) if i < left else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        print("  ".join(padded).rstrip())
+def print_note(note: str) -> None:
+    print(note if note.startswith("Warning") else f"Note: {note}", file=sys.stderr)
 
 
 def print_json(value: Any) -> None:
@@ -36,3 +46,14 @@ def print_json(value: Any) -> None:
         return None if isinstance(item, float) and not math.isfinite(item) else item
 
     print(json.dumps(strict(value), indent=2))
+
+
+def save_figure(path: Path, width: str, subject: Any, *plots: "Callable[..., Any]") -> None:
+    """Draw each plot of ``subject`` as a panel, one above the other."""
+    from sim.report import style
+
+    with style.print_figure(width, rows=len(plots)) as figure:
+        for plot, ax in zip(plots, figure.subplots(len(plots), squeeze=False)[:, 0], strict=True):
+            plot(subject, ax=ax)
+        style.save(figure, path)
+    print(f"Wrote {path}", file=sys.stderr)

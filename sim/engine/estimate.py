@@ -39,7 +39,7 @@ def outage_numbers(
     point: Point, fade: Fade, tally: Tally
 ) -> tuple[dict[str, Any], dict[str, Array]]:
     """Return the outage with its interval, overall and by distance."""
-    used = tally.links.any(axis=0)
+    used = tally.links.sum(axis=0) > 0
     by_replicate, failed = _with_total(tally.links, used), _with_total(tally.failed, used)
     links = by_replicate.sum(axis=0)
     outage = np.clip(failed.sum(axis=0) / links, 0, 1)

@@ -12,7 +12,6 @@ from sim.engine.grids import NODES_PER_SCALE, TAIL_SIGMAS, Histogram, TabulatedC
 from sim.multipath.flat import FlatFading
 from sim.units import DB_PER_LN, Array, to_db
 
-
 NewRng: TypeAlias = Callable[[], np.random.Generator]
 
 

@@ -14,7 +14,7 @@ _OFFSETS = np.arange(-2, 4)
 _WEIGHTS_FROM_MOMENTS = np.linalg.inv(np.vander(_OFFSETS.astype(float), increasing=True))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Histogram:
     """Counts along the last axis, in bins centred on (start + i) · step."""
 

@@ -137,7 +137,7 @@ class Block:
         from scipy.stats.qmc import Sobol
 
         points = Sobol(dimensions, rng=self._rng(_SOBOL_STREAM)).random(self.links)
-        return np.add(points.T, 2.0**-31, order="C")  # the middle of each 30-bit cell
+        return np.asarray(np.add(points.T, 2.0**-31, order="C"))  # the middle of each 30-bit cell
 
     @cached_property
     def placement(self) -> Placement:

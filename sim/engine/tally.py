@@ -1,6 +1,7 @@
 """The sums that an estimator keeps. Their size does not grow with the number of links."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from sim.geometry.site import DISTANCE_BINS
 from sim.units import Array
 
 LEVEL_STEP_DB = 1 / 64
+_NOTHING = Histogram(LEVEL_STEP_DB, 0, np.zeros(0))
 _HISTOGRAMS = ("levels", "exposure")
 
 
@@ -17,30 +19,26 @@ def exposure_step_db(sigma_db: float) -> float:
     return max(1 / 16, sigma_db / 8)
 
 
-def _zeros(*shape: int) -> Array:
-    return field(default_factory=lambda: np.zeros(shape))
-
-
-def _empty(step: float) -> Histogram:
-    return field(default_factory=lambda: Histogram(step, 0, np.zeros(0)))
-
-
 @dataclass
 class Tally:
     """A level is a margin less the radio's allowed loss, so points of any power can share one."""
 
-    links: Array = _zeros(REPLICATES, DISTANCE_BINS)
-    failed: Array = _zeros(REPLICATES, DISTANCE_BINS)
-    squares: Array = _zeros(DISTANCE_BINS)  # of the links' chances of failure
-    covered: Array = _zeros(REPLICATES, 3)  # for the fade margin and its two bounds
-    levels: Histogram = _empty(LEVEL_STEP_DB)
+    links: Array = field(default_factory=lambda: np.zeros((REPLICATES, DISTANCE_BINS)))
+    failed: Array = field(default_factory=lambda: np.zeros((REPLICATES, DISTANCE_BINS)))
+    squares: Array = field(
+        default_factory=lambda: np.zeros(DISTANCE_BINS)
+    )  # of the links' chances of failure
+    covered: Array = field(
+        default_factory=lambda: np.zeros((REPLICATES, 3))
+    )  # for the fade margin and its two bounds
+    levels: Histogram = _NOTHING
     level_sum_db: float = 0.0
     lowest_db: float = np.inf
     highest_db: float = -np.inf
     short: float = 0.0
     # With generated channels: by distance bin, the weight of the links at each mean margin.
-    exposure: Histogram = _empty(1)
-    gmax_sum_db: Array = _zeros(DISTANCE_BINS)
+    exposure: Histogram = _NOTHING
+    gmax_sum_db: Array = field(default_factory=lambda: np.zeros(DISTANCE_BINS))
 
     def __add__(self, other: "Tally") -> "Tally":
         sums = {name: value + getattr(other, name) for name, value in vars(self).items()}
@@ -56,7 +54,9 @@ class Tally:
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, Array]) -> "Tally":
-        values = {name: array if array.ndim else array.item() for name, array in arrays.items()}
+        values: dict[str, Any] = {
+            name: array if array.ndim else array.item() for name, array in arrays.items()
+        }
         for name in _HISTOGRAMS:
             values[name] = Histogram(
                 *(values.pop(f"{name}.{k}") for k in ("step", "start", "counts"))

@@ -1,6 +1,8 @@
 """The look that every figure shares, and how a figure is saved."""
 
 import io
+import math
+import re
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,11 +11,13 @@ from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
 
 from sim.errors import choose
 from sim.files import write_whole
+from sim.units import Array
 
 FORMATS = ("png", "pdf", "svg")
 # The column widths of IEEE journals, and a height that suits each.
@@ -54,6 +58,8 @@ def plain(text: object, width: int = 0) -> str:
     """Return users' text so that Matplotlib shows it as typed, wrapped at ``width`` if given."""
     shown = textwrap.fill(str(text), width) if width else str(text)
     shown = shown.replace("$", r"\$")
+    if re.fullmatch(r"-[\d.]+", shown):
+        shown = shown.replace("-", "−")
     # A legend drops labels that start with an underscore.
     return " " + shown if shown.startswith("_") else shown
 
@@ -85,6 +91,7 @@ def legend(ax: Axes, title: str | None = None) -> None:
         longest = max(len(row) for label in labels for row in label.splitlines() or [""])
         columns = min(len(labels), max(1, int(width_inch * 15 / (longest + 8))))
         place = {"loc": "lower center", "bbox_to_anchor": (0.45, 1), "ncols": columns}
+    title = plain(title) if title else None
     ax.legend(
         handles, labels, title=title, frameon=False, handlelength=2.8, columnspacing=1, **place
     )
@@ -98,6 +105,46 @@ def log_x(ax: Axes) -> None:
     ax.xaxis.set_major_locator(LogLocator(subs=tuple(steps)))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def power_of_ten(value: float, _: object = None) -> str:
+    """Label a tick of a log axis in plain text, which stays editable in a PDF or an SVG."""
+    if value >= 0.01:
+        return f"{value:g}"
+    mantissa, exponent = f"{value:.0e}".split("e")
+    raised = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"10{raised}" if mantissa == "1" else f"{mantissa}×10{raised}"
+
+
+def chance_limits(values: Array) -> tuple[float, float]:
+    """Return the span of a log axis of probabilities, at most 12 decades of them."""
+    shown = values[values > 0]
+    if not len(shown):
+        return 1e-6, 1.0
+    top = min(1.0, 10.0 ** math.ceil(math.log10(shown.max())))
+    return max(min(10.0 ** math.floor(math.log10(shown.min())), top / 10), top * 1e-12), top
+
+
+def log_chances(axis: Axis, low: float, high: float) -> None:
+    """Label a log axis of probabilities."""
+    steps = (1.0, 2.0, 5.0) if high < 101 * low else (1.0,)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=9))
+    axis.set_major_formatter(FuncFormatter(power_of_ten))
+    axis.set_minor_locator(NullLocator())
+
+
+def chances_on_y(ax: Axes, low: float, high: float) -> None:
+    ax.set_yscale("log")
+    ax.set_ylim(low, high * (high / low) ** 0.02)
+    log_chances(ax.yaxis, low, high)
+
+
+def footnote(ax: Axes, x_label: str, note: str = "") -> None:
+    """Label the x axis, with a line below on what the figure holds fixed."""
+    width = int(14 * ax.figure.bbox.width / ax.figure.dpi)
+    ax.set_xlabel(
+        plain(x_label) + (f"\n({plain(note[0].lower() + note[1:], width)})" if note else "")
+    )
 
 
 @contextmanager

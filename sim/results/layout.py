@@ -64,7 +64,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     manifest = find_manifest(folder)
     if manifest is None:
         raise InputError(
-            f"{folder}: there is no readable {MANIFEST} here. Give a folder that `uwbsim run` wrote."
+            f"{folder}: no readable {MANIFEST} is here. Give a folder that `uwbsim run` wrote."
         )
     if manifest["format_version"] > FORMAT_VERSION:
         raise InputError(

@@ -84,7 +84,7 @@ def as_scenario(given: ScenarioLike) -> Scenario:
     return Scenario(given) if isinstance(given, Mapping) else Scenario.load(given)
 
 
-def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+def _parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """Turn ``key=value`` texts into changes. A value is TOML, or else bare text."""
     changes = {}
     for assignment in assignments:
@@ -103,3 +103,9 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
                 value = str(Path(value).absolute())
         changes[key] = value
     return changes
+
+
+def load_with(path_or_name: str, assignments: Iterable[str]) -> Scenario:
+    """Load a scenario, and apply the command line's ``key=value`` changes."""
+    scenario, changes = Scenario.load(path_or_name), _parse_assignments(assignments)
+    return scenario.set(changes) if changes else scenario

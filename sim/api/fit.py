@@ -1,0 +1,116 @@
+"""Fitting path-loss models to users' measurements."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sim.api import warn_of
+from sim.calibration import checks
+from sim.calibration.models import candidates, fit_model, spot_scales
+from sim.calibration.result import Fit
+from sim.calibration.spots import to_spots
+from sim.errors import InputError, blame
+from sim.formats.measurements import Columns, read_measurements
+from sim.scenario.inputs import Inputs
+from sim.scenario.values import FINITE
+from sim.units import Band, check_frequency_mhz
+
+_NOMINAL_MHZ = 1000.0  # what an offset refers to when the frequency is unknown
+
+
+def fit(
+    files: str | Path | Sequence[str | Path],
+    *,
+    distance: str | int,
+    power: str | int | None = None,
+    loss: str | int | None = None,
+    distance_unit: str | None = None,
+    missing: float | None = None,
+    where: str | Sequence[str] = (),
+    group: str | int | None = None,
+    sheet: str | None = None,
+    frequency_mhz: float | None = None,
+    band_mhz: tuple[float, float] | None = None,
+    eirp_dbm: float | None = None,
+    free_offset: bool = False,
+    ceiling: float | None = None,
+    floor: float | None = None,
+) -> Fit:
+    """Fit free space, log-distance and the dual slope to ``power`` or ``loss`` by ``distance``.
+
+    Columns are names, or numbers from 1. Readings at or beyond ``ceiling`` and ``floor``, in dBm
+    for a power and dB for a loss, are censored. ``group`` names a column that tells spots apart.
+    """
+    if (power is None) == (loss is None):
+        raise InputError("name one column: the received power (--power) or the loss (--loss).")
+    if loss is not None and eirp_dbm is not None:
+        raise InputError("a loss needs no EIRP. Remove it, or give the column as a power.")
+    if band_mhz and frequency_mhz is not None:
+        raise InputError("frequency_mhz and band_mhz contradict each other. Keep one of them.")
+    for name, value in (("eirp_dbm", eirp_dbm), ("ceiling", ceiling), ("floor", floor)):
+        with blame(name):
+            FINITE.check(float(value or 0))
+    limits = -math.inf if floor is None else floor, math.inf if ceiling is None else ceiling
+    if limits[0] >= limits[1]:
+        raise InputError(f"the floor, {floor:g}, must be below the ceiling, {ceiling:g}.")
+    with blame("the frequency"):
+        frequency_mhz = Band(*band_mhz).geometric_mhz if band_mhz else frequency_mhz
+        at_mhz = check_frequency_mhz(_NOMINAL_MHZ if frequency_mhz is None else frequency_mhz)
+    columns = Columns(
+        str(distance),
+        str(loss if power is None else power),
+        power is not None,
+        distance_unit,
+        missing,
+        [where] if isinstance(where, str) else where,
+        None if group is None else str(group),
+        sheet,
+    )
+    names = [files] if isinstance(files, str | Path) else files
+    data = read_measurements(Inputs(Path()).paths([str(name) for name in names]), columns)
+    notes = [*data.notes, *(f"Left out {n:,} rows {why}." for why, n in data.left_out.items())]
+    if not len(data.spot):
+        raise InputError(" ".join(["no rows are left to fit.", *notes]))
+
+    sign, level_db = (-1, eirp_dbm or 0.0) if columns.is_power else (1, 0.0)
+    loss_db = level_db + sign * data.value_db
+    low_db, high_db = sorted(level_db + sign * limit for limit in limits)
+    spots = to_spots(data.distance_m, loss_db, data.spot, (low_db, high_db))
+    if (usable := len(np.unique(spots.distance_m[spots.side == 0]))) < 3:
+        cause = f"a fit needs uncensored readings at three or more distances, and has {usable}."
+        raise InputError(" ".join([cause, *notes]))
+    absolute = not columns.is_power or eirp_dbm is not None
+    free_offset = free_offset or not absolute or frequency_mhz is None
+    models = candidates(spots, at_mhz, free_offset)
+    scale = spot_scales(models, spots)
+    fits = {name: found for name, m in models.items() if (found := fit_model(m, spots, scale))}
+    best = min((name for name in fits if fits[name].identifiable), key=lambda n: fits[n].aicc)
+
+    if not absolute or frequency_mhz is None:
+        notes.append("Without both the frequency and a true loss or the EIRP, the offset is free.")
+    notes += checks.suspect_readings(
+        data, spots, sign * (spots.loss_db - level_db), limits, columns.is_power
+    )
+    if group is None and checks.residuals_cling(spots, data.spot, fits[best]):
+        notes.append(
+            "Warning: neighbouring rows scatter alike, so the intervals are too narrow. If they "
+            "are readings of one spot, name a column that tells spots apart with --group."
+        )
+    notes += checks.verdicts(fits, spots)
+    warn_of(notes)
+    censored = (loss_db <= low_db) | (loss_db >= high_db)
+    return Fit(
+        fits,
+        best,
+        data.left_out,
+        notes,
+        absolute,
+        at_mhz if frequency_mhz is None else None,
+        pd.DataFrame({"distance_m": data.distance_m, "loss_db": loss_db, "censored": censored}),
+        pd.DataFrame(
+            {"distance_m": spots.distance_m, "loss_db": spots.loss_db, "censored": spots.side != 0}
+        ),
+    )

@@ -1,0 +1,1 @@
+"""Fitting path-loss models to measurements."""

@@ -1,0 +1,81 @@
+"""Maximum likelihood for normal shadowing with censoring, and profile intervals."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from scipy import optimize, special
+
+from sim.calibration.spots import Spots, beyond, log_density
+from sim.units import Array
+
+Curve: TypeAlias = Callable[[Array], tuple[Array, Array]]  # parameters → loss and its gradient
+_LOG_SCALE_BOUNDS = (math.log(1e-3), math.log(100))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """``scale`` is each spot's standard deviation, relative to a common one that is fitted."""
+
+    spots: Spots
+    scale: Array
+    curve: Curve
+    bounds: Sequence[tuple[float, float]]
+
+    @property
+    def freedom(self) -> int:
+        return int((self.spots.side == 0).sum()) - len(self.bounds)
+
+    def _cost(self, values: Array) -> tuple[float, Array]:
+        """Return minus the log-likelihood, and its gradient. The last value is ln σ."""
+        loss_db, gradient = self.curve(values[:-1])
+        sigma_db, side = math.exp(values[-1]) * self.scale, self.spots.side
+        z, hidden = (self.spots.loss_db - loss_db) / sigma_db, side != 0
+        cost, slope = np.log(sigma_db) - log_density(z), z.copy()
+        if hidden.any():
+            edge = np.minimum(side[hidden] * z[hidden], 1e5)
+            cost[hidden], slope[hidden] = -special.log_ndtr(-edge), side[hidden] * beyond(edge)
+        by_sigma = (~hidden).sum() - (slope * z).sum()
+        return float(cost.sum()), np.append(-(gradient * (slope / sigma_db)).sum(axis=1), by_sigma)
+
+    def solve(self, start: Array, held: tuple[int, float] | None = None) -> tuple[Array, float]:
+        """Return the best values and their cost, with one parameter held if asked."""
+        bounds, start = [*self.bounds, _LOG_SCALE_BOUNDS], start.copy()
+        if held:
+            start[held[0]], bounds[held[0]] = held[1], (held[1], held[1])
+        options = {"ftol": 1e-13, "gtol": 1e-7, "maxiter": 500}
+        found = optimize.minimize(
+            self._cost, start, jac=True, bounds=bounds, method="L-BFGS-B", options=options
+        )
+        return found.x, float(found.fun)
+
+    def interval(self, best: Array, cost: float, index: int) -> tuple[float, float]:
+        """Return the 95 % profile interval; an end that the data do not close is infinite.
+
+        The threshold makes it Student's interval for a straight line without censoring.
+        """
+        t = float(special.stdtrit(self.freedom, 0.975))
+        rise = (self.freedom + len(self.bounds)) / 2 * math.log1p(t**2 / self.freedom)
+        slopes = self.curve(best[:-1])[1][index] / self.scale
+        first_step = t * math.exp(best[-1]) / max(math.sqrt((slopes**2).sum()), 1e-9)
+        ends = []
+        for sign, limit in zip((-1, 1), self.bounds[index], strict=True):
+            inside, step, end = best, min(first_step, 0.2), sign * math.inf
+            while inside[index] != limit:
+                trial = float(np.clip(inside[index] + sign * step, *self.bounds[index]))
+                values, trial_cost = self.solve(inside, (index, trial))
+                if trial_cost > cost + rise:
+                    end = self._crossing(inside, index, trial, cost + rise)
+                    break
+                inside, step = values, 2 * step
+            ends.append(end)
+        return ends[0], ends[1]
+
+    def _crossing(self, inside: Array, index: int, outside: float, level: float) -> float:
+        def excess(value: float) -> float:
+            return self.solve(inside, (index, value))[1] - level
+
+        tolerance = 1e-3 * abs(outside - inside[index])
+        return float(optimize.brentq(excess, inside[index], outside, xtol=tolerance))

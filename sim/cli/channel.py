@@ -1,0 +1,84 @@
+"""``uwbsim channel``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import sim
+from sim.cli import output
+from sim.errors import InputError
+
+
+def channel(
+    model_or_files: Annotated[
+        list[str], Argument(metavar="MODEL_OR_FILE...", help="A ray model, or channel files.")
+    ],
+    band_mhz: output.BandOption = None,
+    as_json: output.JsonOption = False,
+    out: output.FigureOption = None,
+    width: output.WidthOption = "two-column",
+    export: Annotated[Path | None, Option(help="Write the rays as .csv or .parquet.")] = None,
+    realisations: Annotated[str | None, Option(help="How many to draw.  [default: 1000]")] = None,
+    seed: Annotated[int, Option(help="Of the draws.")] = 1,
+    parameter: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="Change a model's table. Repeatable.")
+    ] = None,
+    normalise: Annotated[str | None, Option(help="each (the default), ensemble or none.")] = None,
+    carrier_mhz: Annotated[float | None, Option(help="The carrier of baseband gains.")] = None,
+    delay_unit: Annotated[
+        str | None, Option(help="s, ms, us, ns or ps, if no header says.")
+    ] = None,
+    delay_spread_ns: Annotated[float | None, Option(help="Scales a TDL table.")] = None,
+    variable: Annotated[str | None, Option(help="Which matrix holds the responses.")] = None,
+    sample_step_ns: Annotated[float | None, Option(help="The matrix's time step.")] = None,
+    delay_axis: Annotated[
+        int | None, Option(help="0 if delay runs down its columns, else 1.")
+    ] = None,
+    measured_bandwidth_mhz: Annotated[float | None, Option(help="If it is oversampled.")] = None,
+    noise_margin_db: Annotated[str | None, Option(help="Above the noise (10), or none.")] = None,
+    s_parameter: Annotated[str | None, Option(help="Of a Touchstone file.  [default: S21]")] = None,
+    skip_empty: Annotated[
+        bool | None, Option("--skip-empty", help="Leave out realisations with no energy.")
+    ] = None,
+) -> None:
+    """Show what a multipath description holds, and what a rake collects of it."""
+    given: dict[str, Any] = dict(locals())
+    from sim.report.labels import db_text
+    from sim.report.tables import TextTable, records
+    from sim.scenario.keys import PARAMETERS, READER_KEYS
+    from sim.units import to_db
+
+    names = [*READER_KEYS, "realisations", "normalise"]
+    options = {name: given[name] for name in names if given[name] is not None}
+    for item in parameter or ():
+        name, _, value = item.partition("=")
+        options[PARAMETERS.partition(".")[2] + name] = value
+    if export and any(export.resolve() == Path(name).resolve() for name in model_or_files):
+        raise InputError(
+            f"{export}: the export would overwrite its own source. Choose another name."
+        )
+    subject = model_or_files[0] if len(model_or_files) == 1 else model_or_files
+    summary = sim.channel(subject, band_mhz=band_mhz, seed=seed, **options)
+    if export:
+        summary.export(export)
+    if out:
+        output.save_figure(out, width, summary, sim.plot_delay_profile, sim.plot_rake_capture)
+    if as_json:
+        facts = {k: v for k, v in vars(summary).items() if isinstance(v, int | float | tuple)}
+        output.print_json(facts | {"capture": records(summary.capture)})
+        return
+    print(f"Realisations       {summary.realisations:,}, of {summary.rays:,.0f} rays on average")
+    print(f"Mean excess delay  {summary.mean_excess_delay_ns:.3f} ns")
+    print(f"RMS delay spread   {summary.rms_delay_ns:.3f} ns (σ {summary.rms_delay_std_ns:.3f} ns)")
+    print(
+        f"Level found        {db_text(summary.level_db)} dB (σ {summary.level_spread_db:.2f} dB)\n"
+    )
+    rows = [
+        [row["selection"], row["fingers"], f"{row['mean']:.4g}"]
+        + [db_text(float(to_db(row[name]))) for name in ("mean", "p10", "p50", "p90")]
+        for row in records(summary.capture)
+    ]
+    header = ["Taps", "Fingers", "Mean", "Mean (dB)", "10 % (dB)", "50 % (dB)", "90 % (dB)"]
+    title = f"Energy captured on {summary.band_mhz[0]:g}–{summary.band_mhz[1]:g} MHz"
+    print(TextTable(header, rows, 1, title).as_table(), end="")

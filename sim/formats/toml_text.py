@@ -1,0 +1,26 @@
+"""Writing a scenario's tables as TOML, which the standard library only reads."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else _value(name)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_key(k)} = {_value(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def to_toml(tables: Mapping[str, Any], section: str = "") -> str:
+    # An axis is a value, whatever its shape, since the axes' order matters.
+    inner = {k: v for k, v in tables.items() if isinstance(v, Mapping) and section != "sweep"}
+    lines = [f"{_key(k)} = {_value(v)}\n" for k, v in tables.items() if k not in inner]
+    blocks = [f"[{section}]\n" * bool(section) + "".join(lines)] * bool(lines)
+    return "\n".join(blocks + [to_toml(v, f"{section}.{k}".lstrip(".")) for k, v in inner.items()])
