@@ -60,7 +60,10 @@ def finite_set(share: float, influence: Array) -> tuple[float, float]:
             side * error * 3 / skew * (math.cbrt(1 + skew * (side * t - skew / 6)) - 1)
             for side in (1, -1)
         )
-    if count < _ENOUGH_CHANNELS or min(share, 1 - share) <= error * math.sqrt(_ENOUGH_CHANNELS):
+    # The rarer the failure against the size of the set, the more a missing bad channel would add.
+    rare = min(share, 1 - share)
+    enough = _ENOUGH_CHANNELS + 20 * min(max(-math.log10(rare * count / 3 + 1e-30), 0), 4)
+    if count < _ENOUGH_CHANNELS or rare <= max(error, 1e-100) * math.sqrt(enough):
         # The set has not shown the tail: any channel that it lacks might fail every link.
         unseen_down, unseen_up = wilson(np.array(share), count)
         down, up = max(down, float(unseen_down)), max(up, float(unseen_up))

@@ -126,6 +126,7 @@ class Block:
 
     def _uniform(self) -> Array:
         dimensions = self.site.dimensions
+        uniform: Array
         if not self.plan.conditional:
             _ = self.normal  # drawn first, so that all geometries share their shadowing
             uniform = self._link_rng.random((dimensions, self.plan.block_links), dtype=np.float32)
@@ -136,8 +137,14 @@ class Block:
             return np.full((dimensions, self.links), 0.5)
         from scipy.stats.qmc import Sobol
 
-        points = Sobol(dimensions, rng=self._rng(_SOBOL_STREAM)).random(self.links)
-        return np.asarray(np.add(points.T, 2.0**-31, order="C"))  # the middle of each 30-bit cell
+        # The net places each point in its cell, and a fresh number within it. SciPy's own low bits
+        # would tie the points together, and give errors too heavy-tailed for a t interval.
+        rng = self._rng(_SOBOL_STREAM)
+        net = Sobol(dimensions, bits=self.links.bit_length() - 1, rng=rng).random(self.links)
+        uniform = rng.random((dimensions, self.links))
+        uniform /= self.links
+        uniform += net.T
+        return uniform
 
     @cached_property
     def placement(self) -> Placement:

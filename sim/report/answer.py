@@ -4,6 +4,7 @@ from typing import Any
 
 from sim.report import labels
 from sim.report.tables import interval, records, reliability_label
+from sim.report.view import has_several_anchors
 from sim.results.results import Results
 
 
@@ -31,7 +32,7 @@ def _reach(range_m: float) -> str:
 def answer(results: Results) -> list[str]:
     """Return a few sentences: the range, the outage and the coverage, or their extremes."""
     summary, reliability = results.summary, reliability_label(results)
-    several = len(results.anchors) and results.anchors["point"].duplicated().any()
+    several = has_several_anchors(results)
     things, ranged = "tags" if several else "links", summary["range_m"].notna()
     aside = ", walls aside," if len(results.walls) else ""
     reach = f"At {reliability} reliability one link{aside} reaches"

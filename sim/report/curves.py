@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sim.report import style
-from sim.report.view import View, rows_of
+from sim.report.view import View, has_several_anchors, rows_of
 from sim.results.results import Results
 
 _MOST_LINES = 6
@@ -27,18 +27,18 @@ def plot_outage_by_distance(
     table = results.by_distance[results.by_distance["point"].isin(list(points))]
     # A bin that few links reached says little, and its band would hide the rest.
     table = table[table["links"] >= np.minimum(100, table["links"].median())]
+    seen = table["outage"].to_numpy()
+    low, high = style.chance_limits(seen if seen.any() else table["outage_hi"].to_numpy())
+    low = max(low, high * 1e-6)
     for i, (point, label) in enumerate(points.items()):
         rows = rows_of(table, point)
         line, outage = style.line(i, markers=len(rows) == 1), rows["outage"]
         ax.plot(rows["distance_m"], outage.where(outage > 0), label=style.plain(label, 28), **line)
         band = rows["distance_m"], np.maximum(rows["outage_lo"], 1e-300), rows["outage_hi"]
-        ax.fill_between(*band, color=line["color"], alpha=0.15, lw=0)
-    seen = table["outage"].to_numpy()
-    low, high = style.chance_limits(seen if seen.any() else table["outage_hi"].to_numpy())
-    style.chances_on_y(ax, max(low, high * 1e-6), high)
-    several = (
-        len(results.anchors) > results.anchors["point"].nunique() if len(results.anchors) else False
-    )
+        drawn = (outage >= low) | (not seen.any())  # a band with no line would be a stray patch
+        ax.fill_between(*band, where=drawn.tolist(), color=line["color"], alpha=0.15, lw=0)
+    style.chances_on_y(ax, low, high)
+    several = has_several_anchors(results)
     style.footnote(ax, "Distance" + " to the farthest anchor needed" * several + " (m)", caption)
     ax.set_ylabel("Outage probability")
     ax.set_xlim(left=0)

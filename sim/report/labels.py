@@ -55,10 +55,10 @@ def value_label(value: Any) -> str:
 
 
 def setting_label(key: str, value: Any) -> str:
-    """Return 'transmit power -10 dBm' for a key and its value."""
+    """Return 'transmit power: -10 dBm' for a key and its value."""
     name, unit = _name_and_unit(key)
     name = name if name.startswith(("Rice", "Nakagami")) else name[0].lower() + name[1:]
-    return f"{name} {value_label(value)} {unit}".rstrip()
+    return f"{name}: {value_label(value)} {unit}".rstrip()
 
 
 def percent(share: float) -> str:

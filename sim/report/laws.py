@@ -24,6 +24,15 @@ def _laws(results: Results) -> tuple[list[tuple[str, pd.DataFrame]], str]:
     return [(labels[point], curve) for point, curve in chosen.items()], title
 
 
+def _law_name(curve: pd.DataFrame) -> str:
+    if "breakpoint_m" in curve:
+        return "Dual slope"
+    if "dual_slope_db" in curve:
+        return "Two-ray"
+    same = np.allclose(curve["free_space_db"], curve["path_loss_db"])
+    return "Free space" if same else "Log distance"
+
+
 def plot_path_loss(source: Results | pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Draw the mean loss with its asymptotes, from a run or from `path_loss_curves`."""
     ax = style.axes_or_new(ax)
@@ -31,20 +40,8 @@ def plot_path_loss(source: Results | pd.DataFrame, ax: Axes | None = None) -> Ax
     guides: dict[str, Any] = {}
     for i, (label, curve) in enumerate(laws):
         distance_m, loss_db = curve["distance_m"], curve["path_loss_db"]
-        name = (
-            "Dual slope"
-            if "breakpoint_m" in curve
-            else "Two-ray"
-            if "dual_slope_db" in curve
-            else ""
-        )
-        ax.plot(
-            distance_m,
-            loss_db,
-            label=style.plain(label or name or "Path loss", 28),
-            zorder=3,
-            **style.line(i),
-        )
+        label = style.plain(label or _law_name(curve), 28)
+        ax.plot(distance_m, loss_db, label=label, zorder=3, **style.line(i))
         if "breakpoint_m" in curve:
             breakpoint_m = float(curve["breakpoint_m"].iloc[0])
             far = distance_m > breakpoint_m / 3

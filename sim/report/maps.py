@@ -104,6 +104,6 @@ def plot_coverage_map(results: Results, point: int | None = None, ax: Axes | Non
     ax.grid(visible=False)
     row = rows_of(results.summary, point).iloc[0]
     held = ", ".join(labels.setting_label(key, row[key]) for key in results.manifest["axes"])
-    style.footnote(ax, "x (m)", held and f"At {held}")
+    style.footnote(ax, "x (m)", held)
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, columnspacing=1)
     return ax

@@ -73,7 +73,11 @@ def plot_residuals(fit: Fit, ax: Axes | None = None) -> Axes:
     spots = fit.spots[~fit.spots["censored"]]
     for i, (name, model) in enumerate(fit.models.items()):
         residual_db = spots["loss_db"] - model.loss_db(spots["distance_m"].to_numpy())
-        look = style.line(i, markers=True) | {"linestyle": "", "mfc": "none", "mew": 0.7}
+        look: dict[str, Any] = style.line(i, markers=True) | {
+            "linestyle": "",
+            "mfc": "none",
+            "mew": 0.7,
+        }
         label = name.replace("_", " ").capitalize()
         ax.plot(spots["distance_m"], residual_db, label=label, rasterized=len(spots) > 5000, **look)
     ax.axhline(0, **style.GUIDE)

@@ -15,7 +15,7 @@ from sim.files import write_whole
 from sim.formats.toml_text import to_toml
 from sim.report import curves, laws, maps, style, sweeps, tables
 from sim.report.answer import answer
-from sim.report.view import METRICS, View, metric_name, spread
+from sim.report.view import METRICS, View, has_several_anchors, metric_name, spread
 from sim.results import layout
 from sim.results.folder import locked
 from sim.results.results import Results, open_results
@@ -43,7 +43,8 @@ def _figures(view: View, metrics: Sequence[str]) -> Iterator[tuple[str, str, Cal
     for point in maps.mapped_points(view, 2 if len(results.summary) <= 100 else 1):
         name = "coverage-map" + f"-{point}" * (len(results.summary) > 1)
         yield name, "The chance that a tag works.", partial(maps.plot_coverage_map, results, point)
-    if results.by_distance["point"].duplicated().any():
+    # With several anchors, where a tag stands says more than any one distance.
+    if results.by_distance["point"].duplicated().any() and not has_several_anchors(results):
         draw = partial(curves.plot_outage_by_distance, results, **slicing)
         yield "outage-by-distance", f"Outage of the links at each distance. {_BAND}", draw
     draw = partial(curves.plot_margin_distribution, results, **slicing)

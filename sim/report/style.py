@@ -121,8 +121,12 @@ def chance_limits(values: Array) -> tuple[float, float]:
     shown = values[values > 0]
     if not len(shown):
         return 1e-6, 1.0
-    top = min(1.0, 10.0 ** math.ceil(math.log10(shown.max())))
-    return max(min(10.0 ** math.floor(math.log10(shown.min())), top / 10), top * 1e-12), top
+    low, high = float(shown.min()), float(shown.max())
+    steps = (1, 2, 5) if high < 30 * low else (1,)
+    decades = range(math.floor(math.log10(low)) - 1, 1)
+    ticks = [step * 10.0**decade for decade in decades for step in steps]
+    top = min(tick for tick in ticks if tick >= high)
+    return max(top * 1e-12, *(tick for tick in ticks if tick <= low and tick < top)), top
 
 
 def log_chances(axis: Axis, low: float, high: float) -> None:
@@ -142,13 +146,11 @@ def chances_on_y(ax: Axes, low: float, high: float) -> None:
 def footnote(ax: Axes, x_label: str, note: str = "") -> None:
     """Label the x axis, with a line below on what the figure holds fixed."""
     width = int(14 * ax.figure.bbox.width / ax.figure.dpi)
-    ax.set_xlabel(
-        plain(x_label) + (f"\n({plain(note[0].lower() + note[1:], width)})" if note else "")
-    )
+    ax.set_xlabel(plain(x_label) + (f"\n({plain(note, width)})" if note else ""))
 
 
 @contextmanager
-def print_figure(width: str = "two-column", rows: int = 1) -> Iterator[Figure]:
+def print_figure(width: str = "two-column", rows: float = 1) -> Iterator[Figure]:
     """Yield a figure of print size and style. It needs no screen and changes no global state."""
     width_inch, height_inch = SIZES_INCH[choose(width, SIZES_INCH, "figure width")]
     with matplotlib.rc_context(_SETTINGS):

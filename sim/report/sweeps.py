@@ -32,7 +32,8 @@ def metric_values(rows: pd.DataFrame, metric: str) -> Array:
         name if name in rows else metric
         for name in (metric, f"{stem}_lo{unit}", f"{stem}_hi{unit}")
     ]
-    return np.asarray(rows[names], dtype=float).T * (100.0 if metric == "coverage" else 1.0)
+    values: Array = rows[names].to_numpy(dtype=float).T
+    return values * 100 if metric == "coverage" else values
 
 
 def is_geometric(values: Array) -> bool:
@@ -123,7 +124,8 @@ def _bars(
 ) -> None:
     shown = spread(len(names), max(2, _MOST_BARS // len(series)))
     height = 0.8 / len(series) if len(series) > 1 else 0.55
-    log = limits is not None and limits[1] > 101 * limits[0]
+    seen = np.concatenate([values[0][values[0] > 0] for _, values in series])
+    log = limits is not None and len(seen) > 0 and seen.max() > 300 * seen.min()
     start = limits[0] / 2 if limits and log else 0
     for i, (label, values) in enumerate(series):
         centres = np.arange(len(shown)) + (i - (len(series) - 1) / 2) * height

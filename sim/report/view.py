@@ -88,8 +88,7 @@ class View:
     def caption(self, positions: Mapping[str, int] | None = None) -> str:
         """Say where the axes that a figure does not show are held."""
         held = self.held | dict(positions or {})
-        text = ", ".join(setting_label(key, self.axes[key][i]) for key, i in held.items())
-        return f"At {text}" if text else ""
+        return ", ".join(setting_label(key, self.axes[key][i]) for key, i in held.items())
 
     def some_points(self, most: int) -> tuple[dict[int, str], str, str]:
         """Return a few points with their labels, the legend's title, and a caption."""
@@ -129,3 +128,7 @@ def _position(labels: list[Any], value: Any) -> int:
 
 def rows_of(table: pd.DataFrame, point: int) -> pd.DataFrame:
     return table[table["point"] == point]
+
+
+def has_several_anchors(results: Results) -> bool:
+    return len(results.anchors) > 0 and bool(results.anchors["point"].duplicated().any())

@@ -1,0 +1,36 @@
+"""What a user would write instead of using uwbsim."""
+
+import numpy as np
+
+
+def office_script(links, tx_power_dbm=-14.3, sigma_db=4.0):
+    rng = np.random.default_rng(1)
+    tx_x, tx_y = rng.uniform(0, 40, links), rng.uniform(0, 25, links)
+    rx_x, rx_y = rng.uniform(0, 40, links), rng.uniform(0, 25, links)
+    distance_m = np.sqrt((tx_x - rx_x) ** 2 + (tx_y - rx_y) ** 2 + 1.5**2)
+    loss_db = 20 * np.log10(4 * np.pi * distance_m * 6.4848e9 / 299_792_458)
+    loss_db -= 10 * np.log10(1 - np.exp(-((10 / distance_m) ** (3.0 - 2))))
+    margin_db = tx_power_dbm - loss_db + rng.normal(0, sigma_db, links) + 93
+    return np.mean(margin_db < 0), margin_db.mean(), np.percentile(margin_db, [1, 10, 50, 90])
+
+
+def draws_alone(links, block=32768):
+    """The cheapest way to draw a link's five random numbers with NumPy."""
+    rng = np.random.Generator(np.random.SFC64(1))
+    for _ in range(links // block):
+        rng.random((4, block), dtype=np.float32)
+        rng.standard_normal(block, dtype=np.float32)
+
+
+def wall_loop(anchors_m, walls, tags):
+    rng = np.random.default_rng(1)
+    x, y = rng.uniform(0, 40, tags), rng.uniform(0, 25, tags)
+    loss_db = np.zeros((len(anchors_m), tags))
+    for row, (ax, ay) in zip(loss_db, anchors_m, strict=True):
+        dx, dy = x - ax, y - ay
+        for x1, y1, x2, y2, wall_db in walls:
+            ends_apart = (dx * (y1 - ay) - dy * (x1 - ax)) * (dx * (y2 - ay) - dy * (x2 - ax)) < 0
+            anchor_side = (x2 - x1) * (ay - y1) - (y2 - y1) * (ax - x1)
+            tag_side = (x2 - x1) * (y - y1) - (y2 - y1) * (x - x1)
+            row += wall_db * (ends_apart & (anchor_side * tag_side < 0))
+    return loss_db

@@ -1,0 +1,1 @@
+"""Scenarios and independent references that several test files share."""

@@ -1,0 +1,39 @@
+"""The reference scenarios. Keyword arguments set dotted keys, with __ for the dot."""
+
+import sim
+
+BAND_MHZ = [6240, 6739.2]
+
+
+def _with(tables, changes):
+    return sim.Scenario(tables).set({k.replace("__", "."): v for k, v in changes.items()})
+
+
+def _tables(geometry, sensitivity_dbm, sigma_db=4):
+    radio = {"band_mhz": BAND_MHZ, "tx_power_dbm": -14.3, "sensitivity_dbm": sensitivity_dbm}
+    return {"geometry": geometry, "radio": radio, "shadowing": {"sigma_db": sigma_db}}
+
+
+def office(sensitivity_dbm=-93, **changes):
+    ends = {"tx": {"placement": "uniform", "height_m": 2.5}, "rx": {"height_m": 1}}
+    return _with(_tables({"size_m": [40, 25]} | ends, sensitivity_dbm), changes)
+
+
+def link(distance_m, sensitivity_dbm=-93, **changes):
+    return _with(_tables({"rx": {"distance_m": distance_m}}, sensitivity_dbm), changes)
+
+
+def room(sensitivity_dbm=-93, **changes):
+    """A tag anywhere in 40 m × 25 m, and fixed anchors."""
+    return _with(_tables({"size_m": [40, 25]}, sensitivity_dbm), changes)
+
+
+def field(**changes):
+    geometry = {"kind": "plane_earth", "rx": {"radius_m": 500, "height_m": 2}}
+    radio = {"band_mhz": [2439, 2441], "tx_power_dbm": 0, "sensitivity_dbm": -95}
+    return _with({"geometry": geometry, "radio": radio, "shadowing": {"sigma_db": 6}}, changes)
+
+
+def row(scenario, jobs=1):
+    """Run one point, and return its row of the summary."""
+    return sim.run(scenario, jobs=jobs).summary.iloc[0]
