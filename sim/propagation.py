@@ -22,11 +22,14 @@ _LOG_LIMIT = 30.0
 
 def log_share(log_ratio: Array) -> Array:
     """Return ln(1 − exp(−x)) from ln x, without overflow or cancellation."""
-    inner = np.clip(log_ratio, -_LOG_LIMIT, _LOG_LIMIT)
-    result: Array = np.log(-np.expm1(-np.exp(inner)))
-    if np.min(log_ratio, initial=0.0) < -_LOG_LIMIT:
-        result = result + np.minimum(log_ratio + _LOG_LIMIT, 0)
-    return result
+    lowest = np.min(log_ratio, initial=0.0)
+    extreme = lowest < -_LOG_LIMIT or np.max(log_ratio, initial=0.0) > _LOG_LIMIT
+    result = np.asarray(
+        np.exp(np.clip(log_ratio, -_LOG_LIMIT, _LOG_LIMIT) if extreme else log_ratio)
+    )
+    for step in (np.negative, np.expm1, np.negative, np.log):
+        step(result, out=result)
+    return result + np.minimum(log_ratio + _LOG_LIMIT, 0) if extreme else result
 
 
 @dataclass(frozen=True)
@@ -93,12 +96,22 @@ class DualSlope(Law):
         self, distance_m: Array, height_product_m2: Array | float, fingers: float = 1
     ) -> Array:
         """Return the loss beyond free space that ``fingers`` taps leave; for one, Gmax."""
-        ratio = self.breakpoint_for_m(height_product_m2) / distance_m
-        return -DB_PER_LN * log_share((self.gamma - 2) * np.log(ratio) + math.log(fingers))
+        return -DB_PER_LN * self._log_share(np.log(distance_m), height_product_m2, fingers)
+
+    def _log_share(self, log_m: Array, height_product_m2: Array | float, fingers: float) -> Array:
+        log_breakpoint = np.log(self.breakpoint_for_m(height_product_m2))
+        log_breakpoint += math.log(fingers) / (self.gamma - 2)
+        log_ratio = np.subtract(log_breakpoint, log_m, dtype=log_m.dtype)
+        log_ratio *= self.gamma - 2
+        return log_share(log_ratio)
 
     def loss_db(self, distance_m: Array, height_product_m2: Array | float) -> Array:
-        loss_db: Array = self.max_rake_gain_db(distance_m, height_product_m2)
-        loss_db += 20 * np.log10(distance_m)
+        # In place, since plain sampling spends a fifth of its time here.
+        loss_db: Array = np.log(distance_m)
+        share_ln = self._log_share(loss_db, height_product_m2, 1)
+        loss_db += loss_db
+        loss_db -= share_ln
+        loss_db *= DB_PER_LN
         loss_db += self.free_space_at_1m_db + self.offset_db
         return loss_db
 

@@ -1,5 +1,7 @@
 """The ``uwbsim`` command. Commands import what they need when they run, so that help is quick."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -50,6 +52,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no γ
             stream.reconfigure(errors="replace")
+    # Imports make a million lasting objects; sweeping them over and over costs a tenth of a run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     with warnings.catch_warnings():
         warnings.simplefilter("always", UwbsimWarning)
         warnings.showwarning = _show_warning

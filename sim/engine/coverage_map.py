@@ -1,6 +1,7 @@
 """A tag's chance of success on a grid over the area. It is computed, not sampled."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,7 +46,8 @@ def map_tables(point: Point, fade: Fade) -> dict[str, dict[str, Array]]:
             anchor_x_m, anchor_y_m, np.array(tx_m), x_m, y_m, np.array(rx_m), distance_m
         )
 
-    walls_db = site.walls_db(placed(0, 0))
+    everywhere = replace(site, rx=End(site.rx.height_m))
+    walls_db = everywhere.walls_db([placed(0, 0)])
     outage = np.zeros(x_m.size)
     for rx_m, rx_weight in _heights(site.rx):
         failure = np.zeros(ground_m.shape)

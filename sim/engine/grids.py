@@ -41,7 +41,9 @@ class Histogram:
         index = position.astype(np.intp)
         if rows is None:
             return cls(step, start, np.bincount(index, weights, size))
-        counts = np.bincount((index + rows * size).ravel(), weights, size * row_count)
+        counts = np.bincount(
+            (index + rows.astype(np.intp) * size).ravel(), weights, size * row_count
+        )
         return cls(step, start, counts.reshape(row_count, size))
 
     @property

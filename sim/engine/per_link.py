@@ -46,7 +46,7 @@ def add_block(tally: Tally, point: Point, fade: Fade, block: Block) -> None:
         tally.squares += np.bincount(bins, outage * outage, DISTANCE_BINS)
     else:
         cells = bins + bins
-        cells += level_db < -allowed_db
+        cells += (level_db < -allowed_db).view(np.uint8)
         counts = np.bincount(cells, minlength=2 * DISTANCE_BINS)
         tally.links[block.replicate] += counts[::2] + counts[1::2]
         tally.failed[block.replicate] += counts[1::2]

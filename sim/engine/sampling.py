@@ -4,6 +4,7 @@ A block's numbers depend only on the seed and its index, so any worker can compu
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,13 +15,21 @@ from sim.scenario.point import MeanPath
 from sim.units import Array
 
 REPLICATES = 32
-_BLOCK_LINKS = 1 << 15  # a block's arrays stay in the cache
+_BLOCK_LINKS = 1 << 16  # a block's arrays stay in the cache
 _PART_LINKS = 1 << 23  # a fraction of a second of work
 _LINK_STREAM, _GAIN_STREAM, _SOBOL_STREAM = 1, 2, 3  # stream 0 draws the channels
 
 
 def power_of_two(at_least: float) -> int:
     return 1 << max(0, math.ceil(math.log2(at_least)))
+
+
+def _uniform32(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """Return single-precision numbers in [0, 1], two from each 64 random bits."""
+    bits = rng.bit_generator.random_raw(math.prod(shape) // 2)
+    uniform = bits.view(np.uint32).astype(np.float32)
+    uniform *= 2.0**-32
+    return uniform.reshape(shape)
 
 
 @dataclass(frozen=True)
@@ -95,7 +104,7 @@ class Paths:
 
 
 class Block:
-    """One block of placements. Each part of it is computed when first asked for.
+    """One block of placements, from `blocks`. Each part of it is computed when first asked for.
 
     Plain sampling works in single precision, whose 1e-5 dB is far below its sampling error.
     ``to_save`` gives the same links in double precision, with their positions.
@@ -105,6 +114,7 @@ class Block:
         self.plan, self.index, self.site, self._to_save = plan, index, plan.site, to_save
         self.links = min(plan.block_links, plan.links - index * plan.block_links)
         self.replicate = index % REPLICATES
+        self.walls_db: Array | None = None
         self._paths: tuple[MeanPath, Paths] | None = None
 
     def _rng(self, stream: int) -> np.random.Generator:
@@ -118,8 +128,18 @@ class Block:
     @cached_property
     def normal(self) -> Array:
         """Unit shadowing. A whole block is drawn, so that fewer links are the start of more."""
-        shape = (self.site.tx.count, self.plan.block_links)
-        return self._link_rng.standard_normal(shape, dtype=np.float32)[:, : self.links]
+        # Box and Muller's method is four times as fast as NumPy's; its tail ends at 6.8σ.
+        anchors, pairs = self.site.tx.count, self.plan.block_links // 2
+        radius, angle = _uniform32(self._link_rng, (2, anchors, pairs))
+        radius += 2.0**-33
+        np.log(radius, out=radius)
+        radius *= -2
+        angle *= math.tau
+        normal = np.empty((anchors, 2, pairs), np.float32)
+        np.cos(angle, out=normal[:, 0])
+        np.sin(angle, out=normal[:, 1])
+        normal *= np.sqrt(radius, out=radius)[:, None]
+        return normal.reshape(anchors, -1)[:, : self.links]
 
     def gain_rng(self) -> np.random.Generator:
         return self._rng(_GAIN_STREAM)
@@ -129,7 +149,7 @@ class Block:
         uniform: Array
         if not self.plan.conditional:
             _ = self.normal  # drawn first, so that all geometries share their shadowing
-            uniform = self._link_rng.random((dimensions, self.plan.block_links), dtype=np.float32)
+            uniform = _uniform32(self._link_rng, (dimensions, self.plan.block_links))
             return uniform[:, : self.links].astype(
                 float if self._to_save else np.float32, copy=False
             )
@@ -151,10 +171,6 @@ class Block:
         return self.site.place(self._uniform(), locate=self._to_save)
 
     @cached_property
-    def walls_db(self) -> Array | None:
-        return self.site.walls_db(self.placement)
-
-    @cached_property
     def bins(self) -> Array:
         return self.site.distance_bins(self.placement.distance_m)
 
@@ -163,3 +179,15 @@ class Block:
         if self._paths is None or self._paths[0] != path:
             self._paths = path, Paths.of(path, self.placement, self.walls_db)
         return self._paths[1]
+
+
+def blocks(plan: Plan, indices: range, to_save: bool = False) -> Iterator[Block]:
+    """Yield blocks with their wall losses. Small ones share one pass over the walls."""
+    together = max(1, _BLOCK_LINKS // plan.block_links) if plan.site.walls else 1
+    for first in range(0, len(indices), together):
+        group = [Block(plan, index, to_save) for index in indices[first : first + together]]
+        walls_db = plan.site.walls_db([block.placement for block in group])
+        if walls_db is not None:
+            for i, block in enumerate(group):
+                block.walls_db = walls_db[:, i * plan.block_links :][:, : block.links]
+        yield from group

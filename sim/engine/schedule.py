@@ -13,10 +13,9 @@ from sim.results.outcome import Outcome
 from sim.scenario.point import Point
 
 T = TypeVar("T")
-_TASK_S = 0.4
-_MOST_POINTS = 500  # to a task, which holds all of their tallies
+_TASK_S = 1.0
 _FIRST_LINKS = 1 << 14
-_SAVE_BLOCKS = 8
+_SAVE_BLOCKS = 4
 _LINK_S = 1.2e-8
 
 
@@ -81,7 +80,7 @@ class LinkTasks:
             seconds = shared_s
             for indices in by_path.values():
                 for index in sorted(indices, key=lambda i: points[i].sigma_db):
-                    if seconds > max(_TASK_S, 6 * shared_s) or len(chosen) == _MOST_POINTS:
+                    if seconds > max(_TASK_S, 6 * shared_s):
                         self._groups.append((plan, range(done, plan.parts), tuple(chosen), seconds))
                         chosen, seconds = [], shared_s
                     new_path = not chosen or points[chosen[-1]].path != points[index].path
@@ -105,7 +104,7 @@ def _point_seconds(point: Point, links: int, new_path: bool) -> float:
         per_link = anchors * (3 + 4 * point.path.strongest_path)
     else:
         per_link = 2 * new_path
-    return _LINK_S * links * per_link + (0.01 if point.fading else 0.001)
+    return _LINK_S * links * per_link + (0.01 if point.fading else 0.0008)
 
 
 def save_tasks(index: int, job: Job) -> Iterator[SaveTask]:

@@ -12,7 +12,7 @@ from sim.engine import estimate, per_link, reach
 from sim.engine.channel_fades import FadeRecipe, build_fade
 from sim.engine.coverage_map import map_tables
 from sim.engine.pooled import Pool, can_pool
-from sim.engine.sampling import Block, Plan
+from sim.engine.sampling import Plan, blocks
 from sim.engine.tally import Tally
 from sim.multipath.rays import Source, draw_batch
 from sim.radio.receivers import Receiver, capture_rows
@@ -43,6 +43,9 @@ class Task(ABC):
     def run(self) -> Any: ...
 
     def attempt(self) -> Any:
+        # Once it has freed one large array, glibc keeps the memory of small ones. Otherwise every
+        # block faults its pages in anew, which doubles the time.
+        np.empty(30_000_000, np.uint8)
         return attempt(self.run)
 
 
@@ -104,8 +107,7 @@ class LinkTask(Task):
             tallies |= {i: Tally() for i in indices if not can_pool(*members[i])}
             if pooled := tuple(i for i in indices if i not in tallies):
                 pools[pooled] = Pool([members[i] for i in pooled])
-        for index in self.plan.blocks_of(self.part):
-            block = Block(self.plan, index)
+        for block in blocks(self.plan, self.plan.blocks_of(self.part)):
             for pool in pools.values():
                 pool.add_block(block)
             for i, tally in tallies.items():
@@ -136,7 +138,7 @@ class SaveTask(Task):
 
     def run(self) -> dict[str, Array]:
         point, fade = self.job.point, build_fade(self.job.recipe)
-        blocks = (Block(self.plan, index, to_save=True) for index in self.blocks)
-        parts = [per_link.drawn_links(point, fade, block) for block in blocks]
+        drawn = blocks(self.plan, self.blocks, to_save=True)
+        parts = [per_link.drawn_links(point, fade, block) for block in drawn]
         columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         return {"point": np.full(len(columns["anchor"]), self.points[0])} | columns

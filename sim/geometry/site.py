@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -94,7 +94,8 @@ class Site:
         if self.rx.ring_m is None:
             rx_x_m, rx_y_m = self._position_m(self.rx, rows)
             tx_x_m, tx_y_m = self._position_m(self.tx, rows)
-            ground_m2 = _squared(rx_x_m, tx_x_m, dtype) + _squared(rx_y_m, tx_y_m, dtype)
+            ground_m2 = _squared(rx_x_m, tx_x_m, dtype)
+            ground_m2 += _squared(rx_y_m, tx_y_m, dtype)
         else:
             inner_m, outer_m = self.rx.ring_m
             ground_m2 = inner_m**2 + (outer_m**2 - inner_m**2) * next(rows)[None]
@@ -104,8 +105,8 @@ class Site:
                 rx_x_m = tx_x_m + np.sqrt(ground_m2) * np.cos(math.tau * bearing)
                 rx_y_m = tx_y_m + np.sqrt(ground_m2) * np.sin(math.tau * bearing)
         rx_height_m, tx_height_m = (_height_m(end, rows, dtype) for end in (self.rx, self.tx))
-        distance_m = np.sqrt(ground_m2 + (tx_height_m - rx_height_m) ** 2)
-        distance_m = np.broadcast_to(distance_m, (self.tx.count, uniform.shape[1]))
+        distance_m = np.empty((self.tx.count, uniform.shape[1]), dtype)
+        np.sqrt(np.add(ground_m2, (tx_height_m - rx_height_m) ** 2, out=distance_m), out=distance_m)
         return Placement(tx_x_m, tx_y_m, tx_height_m, rx_x_m, rx_y_m, rx_height_m, distance_m)
 
     def _position_m(self, end: End, rows: Iterator[Array]) -> tuple[Array, Array]:
@@ -115,17 +116,25 @@ class Site:
         assert self.size_m is not None
         return self.size_m[0] * next(rows)[None], self.size_m[1] * next(rows)[None]
 
-    def walls_db(self, at: Placement) -> Array | None:
-        """Return the wall loss of each link, as (anchors, tags); None without walls."""
+    def walls_db(self, placements: Sequence[Placement]) -> Array | None:
+        """Return the wall loss as (anchors, tags), the placements in a row; None without walls."""
         if self.walls is None:
             return None
-        tx, rx = (at.tx_x_m, at.tx_y_m), (at.rx_x_m, at.rx_y_m)
-        if not self.tx.positions_m and not self.rx.positions_m:
-            return self.walls.between_db(*(v[0] for v in (*tx, *rx)))[None]
-        spots, (x_m, y_m) = (
-            (self.tx.positions_m, rx) if self.tx.positions_m else (self.rx.positions_m, tx)
-        )
-        return np.array([self.walls.from_point_db(*spot, x_m[0], y_m[0]) for spot in spots])
+
+        def joined(*names: str) -> list[Array]:
+            return [np.concatenate([getattr(at, name)[0] for at in placements]) for name in names]
+
+        if self.tx.positions_m:
+            spots_m, others_m = self.tx.positions_m, joined("rx_x_m", "rx_y_m")
+        elif self.rx.positions_m:
+            spots_m, others_m = self.rx.positions_m, joined("tx_x_m", "tx_y_m")
+        else:
+            return self.walls.between_db(*joined("tx_x_m", "tx_y_m", "rx_x_m", "rx_y_m"))[None]
+        loss_db = np.array([self.walls.from_point_db(x, y, *others_m) for x, y in spots_m])
+        if self.tx.positions_m and self.rx.positions_m:
+            tags = sum(at.distance_m.shape[1] for at in placements)
+            return np.broadcast_to(loss_db[:, :1], (len(loss_db), tags))
+        return loss_db
 
     @cached_property
     def distance_edges_m(self) -> Array:
@@ -150,9 +159,12 @@ class Site:
         """Return each tag's bin, by its distance to the ``min_anchors``-th nearest anchor."""
         needed_m = kth_smallest(distance_m, self.min_anchors)
         near_m, far_m = (float(self.distance_edges_m[i]) for i in (0, -1))
-        per_m = DISTANCE_BINS / (far_m - near_m) if far_m > near_m else 0.0
-        bins: Array = np.clip((needed_m - near_m) * per_m, 0, DISTANCE_BINS - 1).astype(np.intp)
-        return bins
+        if far_m - near_m <= 1e-4 * far_m:  # one distance, to single precision
+            return np.zeros(len(needed_m), np.uint8)
+        position = needed_m - near_m
+        position *= DISTANCE_BINS / (far_m - near_m)
+        bins: Array = position.astype(np.uint8)  # a rounding error below 0 goes to 0
+        return np.minimum(bins, DISTANCE_BINS - 1, out=bins)
 
 
 def _squared(a_m: Array, b_m: Array, dtype: np.dtype[np.floating]) -> Array:

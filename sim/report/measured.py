@@ -34,7 +34,6 @@ def plot_rake_capture(summary: ChannelSummary, ax: Axes | None = None) -> Axes:
     ax.set(ylabel="Captured energy (linear)", ylim=(0, None))
     style.log_x(ax)
     ax.set_xticks(fingers)
-    ax.minorticks_off()
     band = f"{summary.band_mhz[0]:g}–{summary.band_mhz[1]:g} MHz"
     style.footnote(ax, "Rake fingers", f"{band}; bands span 10 to 90 % of realisations")
     style.legend(ax)

@@ -20,18 +20,23 @@ from sim.results import layout
 from sim.results.folder import locked
 from sim.results.results import Results, open_results
 
+_LARGE_SWEEP = 300
 _PAGE_ROWS, _PAGE_BUDGETS = 100, 6
 _BAND = "Bands and whiskers are 95 % intervals."
 
 
-def _figures(view: View, metrics: Sequence[str]) -> Iterator[tuple[str, str, Callable[..., Axes]]]:
+def _figures(
+    view: View, metrics: Sequence[str], detail: bool
+) -> Iterator[tuple[str, str, Callable[..., Axes]]]:
     """Yield the name, the caption and the drawing of each figure that suits the run."""
     results, axes = view.results, view.axes
     slicing: dict[str, Any] = {"x": view.x, "by": view.by}
     slicing["at"] = {key: axes[key][i] for key, i in view.held.items()}
     if view.x:
         summary = results.summary
-        usual = [m for m in ("range_m", "outage", "coverage") if summary[m].nunique() > 1]
+        usual = [m for m in ("range_m", "outage", "coverage") if summary[m].nunique() > 1] or [
+            "outage"
+        ]
         grid = view.by and not view.named(view.x) and not view.named(view.by)
         for metric in metrics or usual:
             name, what = metric.removesuffix("_m").replace("_", "-"), METRICS[metric].split(" (")[0]
@@ -40,7 +45,9 @@ def _figures(view: View, metrics: Sequence[str]) -> Iterator[tuple[str, str, Cal
             if grid and (metrics or metric == "outage"):
                 draw = partial(maps.plot_heat_map, results, metric, **slicing)
                 yield f"{name}-heat-map", f"{what} over two swept keys.", draw
-    for point in maps.mapped_points(view, 2 if len(results.summary) <= 100 else 1):
+    if len(results.summary) > _LARGE_SWEEP and not detail:
+        return  # a few points out of so many say little, unless the user chose them
+    for point in maps.mapped_points(view, 2):
         name = "coverage-map" + f"-{point}" * (len(results.summary) > 1)
         yield name, "The chance that a tag works.", partial(maps.plot_coverage_map, results, point)
     # With several anchors, where a tag stands says more than any one distance.
@@ -66,10 +73,10 @@ def publish(
 ) -> Path:
     """Write the report into a folder that the caller has locked."""
     manifest, pictures, files = results.manifest, [], dict[str, bytes]()
-    for name, caption, draw in _figures(view or View.of(results), metrics):
+    for name, caption, draw in _figures(view or View.of(results), metrics, detail=view is not None):
         with style.print_figure(width) as figure:
             draw(ax=figure.add_subplot())
-            rendered = {kind: style.render(figure, kind) for kind in {"png", file_format}}
+            rendered = style.render(figure, "png", file_format)
         files |= {f"{name}.{kind}": content for kind, content in rendered.items()}
         pictures.append((caption, base64.b64encode(rendered["png"]).decode()))
 
@@ -121,7 +128,7 @@ def write_report(
     layout.read_manifest(folder)  # so that a wrong path gets no lock file
     with locked(folder):
         results = open_results(folder)
-        view = View.of(results, x, by, at)
-        if metrics and not view.x:
+        view = View.of(results, x, by, at) if x or by or at else None
+        if metrics and not (view or View.of(results)).x:
             raise InputError("this run has no swept key to draw a metric against.")
         return publish(results, folder, file_format, width, [metric_name(m) for m in metrics], view)

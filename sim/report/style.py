@@ -12,13 +12,15 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from sim.errors import choose
 from sim.files import write_whole
 from sim.units import Array
 
+_DPI = 300
 FORMATS = ("png", "pdf", "svg")
 # The column widths of IEEE journals, and a height that suits each.
 SIZES_INCH = {"one-column": (3.5, 2.9), "two-column": (7.16, 3.8)}
@@ -104,7 +106,7 @@ def log_x(ax: Axes) -> None:
     steps = (1.0,) if high > 300 * low else (1.0, 2.0, 5.0) if high > 8 * low else range(1, 10)
     ax.xaxis.set_major_locator(LogLocator(subs=tuple(steps)))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.xaxis.set_minor_locator(NullLocator())
 
 
 def power_of_ten(value: float, _: object = None) -> str:
@@ -154,22 +156,28 @@ def print_figure(width: str = "two-column", rows: float = 1) -> Iterator[Figure]
     """Yield a figure of print size and style. It needs no screen and changes no global state."""
     width_inch, height_inch = SIZES_INCH[choose(width, SIZES_INCH, "figure width")]
     with matplotlib.rc_context(_SETTINGS):
-        yield Figure(figsize=(width_inch, height_inch * (0.4 + 0.6 * rows)), layout="constrained")
+        yield Figure(figsize=(width_inch, height_inch * (0.4 + 0.6 * rows)), dpi=_DPI)
 
 
-def render(figure: Figure, file_format: str) -> bytes:
-    """Return the figure's file, with no date in it. Call it inside `print_figure`."""
-    file_format = choose(file_format, FORMATS, "figure format")
-    options: dict[str, dict[str, Any]] = {
-        "png": {"pil_kwargs": {"compress_level": 3}},
-        "pdf": {"metadata": {"CreationDate": None}},
-        "svg": {"metadata": {"Date": None}},
-    }
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=file_format, dpi=300, **options[file_format])
-    return buffer.getvalue()
+def render(figure: Figure, *file_formats: str) -> dict[str, bytes]:
+    """Return the figure's files, with no date in them. Call it once, inside `print_figure`."""
+    canvas = FigureCanvasAgg(figure)
+    # One pass of this costs a third of what `savefig` spends on a layout engine.
+    figure.tight_layout(pad=0.4, h_pad=1)
+    figure.set_layout_engine(None)
+    files = {}
+    for file_format in dict.fromkeys(file_formats):
+        buffer = io.BytesIO()
+        if file_format == "png":
+            canvas.print_png(buffer, pil_kwargs={"compress_level": 1})  # type: ignore[no-untyped-call]
+        else:
+            date = "CreationDate" if file_format == "pdf" else "Date"
+            figure.savefig(buffer, format=file_format, dpi=_DPI, metadata={date: None})
+        files[file_format] = buffer.getvalue()
+    return files
 
 
 def save(figure: Figure, path: Path) -> None:
     """Write the figure in the format that the file's ending names."""
-    write_whole(path, render(figure, path.suffix.lstrip(".")))
+    file_format = choose(path.suffix.lstrip("."), FORMATS, "figure format")
+    write_whole(path, render(figure, file_format)[file_format])

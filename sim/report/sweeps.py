@@ -110,7 +110,6 @@ def _lines(
         style.log_x(ax)
         if len(swept) <= 8:
             ax.set_xticks(swept)
-            ax.minorticks_off()
     elif swept.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
 

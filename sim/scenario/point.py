@@ -40,7 +40,8 @@ class MeanPath:
         self, distance_m: Array, height_product_m2: Array | float
     ) -> tuple[Array, Array | None, Array | None]:
         """Return the path loss, the `siwiak` rake's gain and Gmax; None for what is not used."""
-        distance_m = np.maximum(distance_m, self.shortest_m)
+        if distance_m.min() < self.shortest_m:
+            distance_m = np.maximum(distance_m, self.shortest_m)
         loss_db = self.law.loss_db(distance_m, height_product_m2)
         if self.siwiak_fingers is None and not self.strongest_path:
             return loss_db, None, None

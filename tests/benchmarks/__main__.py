@@ -50,7 +50,8 @@ def command_s(scenario, *flags, repeats=3):
 
 def peak_mb(scenario):
     """Run in a new process, and read its peak from Linux's /proc."""
-    code = f"import sim; sim.run({scenario.to_dict()}, jobs=1); print(open('/proc/self/status').read())"
+    code = f"import sim; sim.run({scenario.to_dict()}, jobs=1)\n"
+    code += "print(open('/proc/self/status').read())"
     status = subprocess.check_output([sys.executable, "-W", "ignore"], input=code.encode())
     return int(status.split(b"VmHWM:")[1].split()[0]) / 1000
 
@@ -77,12 +78,22 @@ def thousand():
     }
     scenario = office().set({"sweep": axes})
     script_s = 1000 * seconds(lambda: scripts.office_script(10**6), repeats=10)
-    yield "script / whole command, 1,000 points", script_s / command_s(scenario, "--jobs", 1), ">=", 20
+    yield (
+        "script / whole command, 1,000 points",
+        script_s / command_s(scenario, "--jobs", 1),
+        ">=",
+        20,
+    )
     bare_s = command_s(scenario, "--jobs", 1, "--no-report")
     yield "the same with --no-report", script_s / bare_s, ">=", 20
     rows = sim.run(scenario, jobs=1).summary
     script_width = 2 * 1.96 * np.sqrt(rows.outage * (1 - rows.outage) / 1e6)
-    yield "widest interval / the script's", max((rows.outage_hi - rows.outage_lo) / script_width), "<=", 1
+    yield (
+        "widest interval / the script's",
+        max((rows.outage_hi - rows.outage_lo) / script_width),
+        "<=",
+        1,
+    )
 
 
 def rare():
@@ -98,29 +109,45 @@ def rare():
 
 
 def scaling():
-    yield "peak MB for 1e9 plain links", peak_mb(office(run__method="plain", run__links=1e9)), "<=", 500
+    yield (
+        "peak MB for 1e9 plain links",
+        peak_mb(office(run__method="plain", run__links=1e9)),
+        "<=",
+        500,
+    )
     for name, scenario in (
         ("links", lambda n: office(run__method="plain", run__links=n * 1e7)),
         ("points", lambda n: office(sweep={"radio.tx_power_dbm": np.linspace(-30, 0, n * 1000)})),
         ("saved links", lambda n: office(run__links=1000, run__save_links=n * 5e5)),
     ):
         with tempfile.TemporaryDirectory() as out:
-            one, ten = (run_s(scenario(n), repeats=2, out=out, force=True, report=False) for n in (1, 10))
+            one, ten = (
+                run_s(scenario(n), repeats=2, out=out, force=True, report=False) for n in (1, 10)
+            )
         yield f"time for ten times the {name}", ten / one, "<=", 11
 
 
 def startup():
     pandas_s = seconds(lambda: call(sys.executable, "-c", "import pandas"), repeats=5)
-    yield "--help / importing pandas", seconds(lambda: call(*COMMAND, "--help"), 5) / pandas_s, "<=", 1
+    yield (
+        "--help / importing pandas",
+        seconds(lambda: call(*COMMAND, "--help"), 5) / pandas_s,
+        "<=",
+        1,
+    )
 
 
 def channels():
     model, rakes = RAY_MODELS["tg3a-cm3"], [Rake(Band(*BAND_MHZ), 16)]
     rays_s = seconds(lambda: [draw_batch(model, 1, b) for b in range(16)], 5) / 16
-    both_s = seconds(lambda: [rake_energies(draw_batch(model, 1, b), rakes) for b in range(16)], 5) / 16
+    both_s = (
+        seconds(lambda: [rake_energies(draw_batch(model, 1, b), rakes) for b in range(16)], 5) / 16
+    )
     each = list(draw_batch(model, 1, 0).blocks(1))
     assert len(each) == BATCH
-    exact_s = seconds(lambda: [exact.sinc_taps(r.delay_ns, r.gain, *BAND_MHZ, skirt=8) for r in each])
+    exact_s = seconds(
+        lambda: [exact.sinc_taps(r.delay_ns, r.gain, *BAND_MHZ, skirt=8) for r in each]
+    )
     yield "exact sinc sum / CM3 generated and captured", exact_s / both_s, ">=", 5
     yield "generated and captured / generated", both_s / rays_s, "<=", 4
 
@@ -139,11 +166,21 @@ def walls():
     for method in ("plain", "conditional"):
         whole_s = run_s(scenario.set({"run.method": method}))
         yield f"wall loop / whole run, {method}", loop_s / whole_s, ">=", 3
-    yield "peak memory for ten times the walls", peak_mb(plan(2000)[1]) / peak_mb(scenario), "<=", 1.3
+    yield (
+        "peak memory for ten times the walls",
+        peak_mb(plan(2000)[1]) / peak_mb(scenario),
+        "<=",
+        1.3,
+    )
 
 
 def proposals():
-    yield "seconds for `run proposals`", command_s(sim.Scenario.load("proposals"), repeats=1), "<=", 60
+    yield (
+        "seconds for `run proposals`",
+        command_s(sim.Scenario.load("proposals"), repeats=1),
+        "<=",
+        60,
+    )
 
 
 def main():
@@ -155,7 +192,10 @@ def main():
         for what, value, sign, target in by_name[name]():
             met = value >= target if sign == ">=" else value <= target
             missed |= not met
-            print(f"{what:46}{value:10.3g}   target {sign} {target:<5g}{'' if met else 'MISSED'}", flush=True)
+            print(
+                f"{what:46}{value:10.3g}   target {sign} {target:<5g}{'' if met else 'MISSED'}",
+                flush=True,
+            )
     sys.exit(missed)
 
 
