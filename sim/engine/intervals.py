@@ -27,6 +27,8 @@ def replicates(totals: Array, links: Array, squares: Array, smooth: bool) -> Err
     ``squares`` sums each link's contribution squared. It shows when few links carry the total, so
     that the replicates may all have missed what matters; plain sampling's bound then applies.
     """
+    ran = links.reshape(len(links), -1).any(axis=1)
+    totals, links = totals[ran], links[ran]
     count, total = links.sum(axis=0), totals.sum(axis=0)
     share, runs = np.clip(total / count, 0, 1), len(totals)
     error = np.sqrt(((totals - share * links) ** 2).sum(axis=0) * runs / (runs - 1)) / count

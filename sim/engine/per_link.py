@@ -58,8 +58,7 @@ def add_block(tally: Tally, point: Point, fade: Fade, block: Block) -> None:
         ]
     else:
         # The bounds move every link by as much as the fade margin is uncertain.
-        with np.errstate(invalid="ignore"):
-            shifts_db = np.nan_to_num(margins_db[1:] - margins_db[0], posinf=1e6, neginf=-1e6)
+        shifts_db = np.minimum(margins_db[1:], 1e6) - np.minimum(margins_db[0], 1e6)
         moved = (too_few(fade.cdf(deficit_db + s, paths.gmax_db), needed) for s in shifts_db)
         covered = [chance <= 1 - point.reliability + 1e-12 for chance in (outage, *moved)]
     tally.covered[block.replicate] += [np.count_nonzero(tags) for tags in covered]

@@ -14,7 +14,7 @@ from sim.geometry.site import Placement, Site
 from sim.scenario.point import MeanPath
 from sim.units import Array
 
-REPLICATES = 32
+REPLICATES, _FEWEST_REPLICATES = 32, 24
 _BLOCK_LINKS = 1 << 16  # a block's arrays stay in the cache
 _PART_LINKS = 1 << 23  # a fraction of a second of work
 _LINK_STREAM, _GAIN_STREAM, _SOBOL_STREAM = 1, 2, 3  # stream 0 draws the channels
@@ -56,7 +56,14 @@ class Plan:
     @cached_property
     def blocks(self) -> int:
         blocks = -(-self.wanted_links // self.block_links)
-        return -(-blocks // REPLICATES) * REPLICATES if self.conditional else blocks
+        if not self.conditional:
+            return blocks
+        # Beyond that many, blocks are dealt evenly into the replicates.
+        return (
+            max(_FEWEST_REPLICATES, blocks)
+            if blocks < REPLICATES
+            else blocks + -blocks % REPLICATES
+        )
 
     @property
     def links(self) -> int:

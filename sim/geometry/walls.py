@@ -85,25 +85,39 @@ class Walls:
         """
         rows, joints = self._plan
         x_m, y_m = np.asarray(x_m, dtype=float), np.asarray(y_m, dtype=float)
-        bearing = np.arctan2(y_m - y0_m, x_m - x0_m)
+        east_m, north_m = x_m - x0_m, y_m - y0_m
+        bearing = np.arctan2(north_m, east_m)
         order = np.argsort(bearing)
-        bearing, east_m, north_m = bearing[order], x_m[order] - x0_m, y_m[order] - y0_m
+        bearing, axes_m = bearing.take(order), (east_m.take(order), north_m.take(order))
 
         ax, ay, bx, by = (rows[:, :4] - [x0_m, y0_m, x0_m, y0_m]).T
         length_m = np.hypot(bx - ax, by - ay)
         side_m = (ax * by - ay * bx) / length_m
-        normal_x, normal_y = np.sign(side_m) * [by - ay, ax - bx] / length_m
-        ends = np.searchsorted(bearing, [np.arctan2(ay, ax), np.arctan2(by, bx)])
-        wraps = np.abs(np.arctan2(ay, ax) - np.arctan2(by, bx)) > math.pi
-        table = [ends.min(0), ends.max(0), wraps, normal_x, normal_y, np.abs(side_m), rows[:, 4]]
+        normals = (np.sign(side_m) * [by - ay, ax - bx] / length_m).T
+        ends = np.array([np.arctan2(ay, ax), np.arctan2(by, bx)])
+        wraps = np.ptp(ends, axis=0) > math.pi
+        table = (
+            np.searchsorted(bearing, np.sort(ends.T)),
+            wraps,
+            normals,
+            np.abs(side_m),
+            rows[:, 4],
+        )
         sorted_db = np.zeros(len(order))
-        for low, high, wrap, nx, ny, away_m, wall_db in zip(
+        for (low, high), wrap, normal, away_m, wall_db in zip(
             *(c.tolist() for c in table), strict=True
         ):
-            if away_m > _TOUCH_M:
-                for part in (slice(low), slice(high, None)) if wrap else (slice(low, high),):
-                    behind = nx * east_m[part] + ny * north_m[part] > away_m + _TOUCH_M
-                    sorted_db[part] += wall_db * behind
+            if away_m <= _TOUCH_M:
+                continue
+            # normal · position > away, divided by the normal's larger part to save a product
+            major = int(abs(normal[1]) > abs(normal[0]))
+            beyond = np.greater if normal[major] > 0 else np.less
+            for part in (slice(low), slice(high, None)) if wrap else (slice(low, high),):
+                work = axes_m[1 - major][part] * (normal[1 - major] / normal[major])
+                work += axes_m[major][part]
+                beyond(work, (away_m + _TOUCH_M) / normal[major], out=work)
+                work *= wall_db
+                sorted_db[part] += work
 
         aimed = order[_aimed_at(joints - [x0_m, y0_m], bearing)]
         loss_db = np.empty(len(order))
@@ -118,12 +132,13 @@ def _aimed_at(joints_m: Array, bearing: Array) -> Array:
     """Return which of the rising bearings pass within touch of a joint."""
     reach_m = np.hypot(*joints_m.T)
     joints_m, reach_m = joints_m[reach_m > _TOUCH_M], reach_m[reach_m > _TOUCH_M]
-    centre = np.arctan2(joints_m[:, 1], joints_m[:, 0]) + np.array([[-math.tau], [0], [math.tau]])
-    first = np.searchsorted(bearing, centre - 2 * _TOUCH_M / reach_m).ravel()
-    last = np.searchsorted(bearing, centre + 2 * _TOUCH_M / reach_m, side="right").ravel()
-    size = len(bearing) + 1
-    open_windows = np.cumsum(np.bincount(first, minlength=size) - np.bincount(last, minlength=size))
-    return np.flatnonzero(open_windows[:-1])
+    centre, half = np.arctan2(joints_m[:, 1], joints_m[:, 0]), 2 * _TOUCH_M / reach_m
+    seam = np.abs(centre) + half > math.pi  # these windows go on at the other end
+    centre = np.concatenate([centre, centre[seam] - np.copysign(math.tau, centre[seam])])
+    half = np.concatenate([half, half[seam]])
+    first, last = np.searchsorted(bearing, [centre - half, centre + half])
+    windows = {(a, b) for a, b in zip(first[first < last], last[first < last], strict=True)}
+    return np.unique(np.concatenate([np.arange(a, b) for a, b in windows | {(0, 0)}]))
 
 
 def _crossings(rows: Array, x1: Array, y1: Array, x2: Array, y2: Array) -> Array:
@@ -146,6 +161,10 @@ def _without_overlaps(rows: Array) -> Array:
         unit = (rows[0, 2:4] - origin) / math.dist(origin, rows[0, 2:4])
         east_m, north_m = rows[:, 0:4:2] - origin[0], rows[:, 1:4:2] - origin[1]
         in_line = (np.abs(unit[0] * north_m - unit[1] * east_m) <= _TOUCH_M).all(axis=1)
+        if not in_line[1:].any():
+            pieces.append(rows[0].tolist())
+            rows = rows[1:]
+            continue
         in_line[0] = True
         spans_m = np.sort(unit[0] * east_m[in_line] + unit[1] * north_m[in_line], axis=1)
         corners = rows[in_line, :4].reshape(-1, 2)
