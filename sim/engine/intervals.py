@@ -33,8 +33,9 @@ def replicates(totals: Array, links: Array, squares: Array, smooth: bool) -> Err
     share, runs = np.clip(total / count, 0, 1), len(totals)
     error = np.sqrt(((totals - share * links) ** 2).sum(axis=0) * runs / (runs - 1)) / count
     half = special.stdtrit(runs - 1, 0.975) * error
-    if not smooth:  # whole counts can agree in every replicate by chance
-        half = np.maximum(half, _Z**2 / count)
+    # Every replicate can agree by chance on a link at a step, or at the edge of a distance bin.
+    at_edge = 2 * np.sqrt(np.maximum(squares / count - share**2, 0)) * (count < count.max())
+    half = np.maximum(half, _Z**2 / count * (at_edge if smooth else 1))
     # On the logit scale, which follows the skew of a rare event.
     stretch = np.exp(np.minimum(half / np.maximum(share * (1 - share), 1e-300), 30))
     down = share - share / (share + (1 - share) * stretch)

@@ -109,7 +109,8 @@ class Workers(ExitStack):
         if not self._scheduler:
             options = {"backend": "loky", "n_jobs": self._jobs or -1, "max_nbytes": None}
             options |= {"initializer": _serve, "initargs": (os.getpid(),)}
-        parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1, **options)
+        with joblib.parallel_config(**options):
+            parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1)
         with _deaf_to_interrupts():
             results = parallel(calls())
         try:

@@ -12,6 +12,7 @@ _SUMMARY = re.compile(
     r"|std|stdev|std\.? ?dev|count|summe|gesamt|mittelwert|moyenne|somme|media|suma|promedio)\b",
     re.IGNORECASE,
 )
+_UNIT = re.compile(r"[(\[].*[)\]]|[kcm]?m|ft|[munpµ]?s|db[mw]?|m?w|deg|rad|[°%-]?", re.IGNORECASE)
 
 
 def _width(cells: list[str]) -> int:
@@ -22,7 +23,9 @@ def _numbers(cells: list[str]) -> int:
     return sum(map(is_number, cells))
 
 
-def find_layout(rows: list[Row], comments: list[Row]) -> tuple[list[str], list[Row], list[str]]:
+def find_layout(
+    rows: list[Row], comments: list[Row], spaced: bool
+) -> tuple[list[str], list[Row], list[str]]:
     """Return the header (empty if there is none), the data rows, and notes on what was left out."""
     sample = [cells for _, cells in rows[:: max(1, len(rows) // 200)] if _numbers(cells)]
     if not sample:
@@ -40,17 +43,23 @@ def find_layout(rows: list[Row], comments: list[Row]) -> tuple[list[str], list[R
         return clean and len(held) == len(numeric) and _numbers(held) > 0
 
     first = next((i for i, (_, cells) in enumerate(rows) if is_data(cells)), 0)
-    header, top, start = _find_header(rows[:first], width)
+    header, top, start = _find_header(rows[:first], width, spaced)
     if not header:
         # NumPy and MATLAB write the header as a comment.
         above = [row for row in comments if row[0] < rows[first][0] and _width(row[1]) == width]
-        header = _find_header(above[-1:], width)[0]
+        header = _find_header(above[-1:], width, spaced)[0]
+
+    usual = {
+        cell.strip() for _, cells in rows[first : (first + len(rows)) // 2][:1000] for cell in cells
+    }
 
     def is_summary(cells: list[str]) -> bool:
         filled = [(i, cell.strip()) for i, cell in enumerate(cells) if cell.strip()]
-        index, text = filled[0] if filled else (0, "")
-        if _SUMMARY.match(text) if index in numeric else _SUMMARY.fullmatch(text.rstrip(": ")):
-            return True
+        for i, text in filled:
+            # In a column of labels the word must stand alone, and be new there.
+            alone = _SUMMARY.fullmatch(text.rstrip(": ")) and text not in usual
+            if alone or (i in numeric and _SUMMARY.match(text)):
+                return True
         return not _numbers(cells) and not any(is_blank(cell) for _, cell in filled)
 
     end = len(rows)
@@ -68,16 +77,17 @@ def find_layout(rows: list[Row], comments: list[Row]) -> tuple[list[str], list[R
     return header, [row for row in rows[start:end] if row[1] != repeated], notes
 
 
-def _find_header(above: list[Row], width: int) -> tuple[list[str], int, int]:
+def _find_header(above: list[Row], width: int, spaced: bool) -> tuple[list[str], int, int]:
     """Return the header in the rows above the data, where it starts and where it ends."""
 
     def names(cells: list[str]) -> bool:
-        return not _numbers(cells) and sum(bool(c.strip()) for c in cells) >= max(2, width - 1)
+        count = sum(bool(cell.strip()) for cell in cells)
+        # Spaces split a title into words too, so there only an exact count makes a header.
+        return not _numbers(cells) and (count == width if spaced else count >= max(2, width / 2))
 
     for i in reversed(range(len(above))):
         cells = above[i][1]
-        is_units = not _numbers(cells) and all(len(c.strip(" ()[]")) <= 4 for c in cells)
-        if i and is_units and names(above[i - 1][1]) and _width(above[i - 1][1]) == width:
+        if i and all(_UNIT.fullmatch(cell.strip()) for cell in cells) and names(above[i - 1][1]):
             pairs = zip(above[i - 1][1], [*cells, *[""] * width], strict=False)
             return [f"{name.strip()} {unit.strip()}".strip() for name, unit in pairs], i - 1, i + 1
         if names(cells):

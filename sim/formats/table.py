@@ -148,7 +148,7 @@ def read_table(path: Path, sheet: str | None = None) -> Table:
 
 
 def _from_rows(rows: list[Row], comments: list[Row], separator: str) -> Table:
-    header, data, notes = find_layout(rows, comments)
+    header, data, notes = find_layout(rows, comments, spaced=separator == " ")
     while header and not header[-1]:
         header.pop()
     width = len(header) or max(len(cells) - (not cells[-1].strip()) for _, cells in data)

@@ -1,0 +1,145 @@
+import csv
+import html
+import io
+import re
+import tomllib
+from pathlib import Path
+from xml.etree import ElementTree
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+import sim
+from sim.report import labels, style
+from sim.report.tables import TextTable
+from tests.support.cases import office
+
+ODD = ["=1+1 <b>$x_1$ & 50%.toml", "_two.toml"]
+
+
+@pytest.fixture(scope="module")
+def three_axes():
+    sweep = {
+        "radio.tx_power_dbm": {"start": -30, "stop": -10, "step": 1},
+        "shadowing.sigma_db": [2, 4, 6],
+        "path_loss.model": ["dual_slope", "free_space"],
+    }
+    return sim.run(office(run__links=2000, sweep=sweep), jobs=1)
+
+
+def test_users_text_stays_text_and_the_folder_is_enough(cli):
+    try:
+        for name, sensitivity_dbm in zip(ODD, (-93, -99), strict=True):
+            Path(name).write_text(
+                f"standing = '<script>x</script>'\nsensitivity_dbm = {sensitivity_dbm}\n"
+            )
+    except OSError:
+        pytest.skip("this system does not allow such file names")
+    tables = office(run__links=2000, sweep={"radio.preset": ODD}).to_dict()
+    del tables["radio"]["sensitivity_dbm"]
+    results = sim.run(sim.Scenario(tables, name="<i>lab"), out="first", report=False)
+    for name in ODD:
+        Path(name).unlink()
+    Path("first").rename("out")
+    assert cli("report", "out", "--format", "svg").status == 0
+
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert not re.search(r"<(b|i|script)>|https?:|src=\"(?!data:)", page)
+    assert html.escape(ODD[0]) in page
+    assert (
+        page.index("reaches")
+        < page.index("Link budget")
+        < page.index("<img")
+        < page.index("Versions")
+    )
+    settings = html.unescape(re.search(r"<pre>(.*)</pre>", page, re.DOTALL)[1])
+    assert tomllib.loads(settings) == results.manifest["scenario"]
+    texts = list(ElementTree.parse("out/figures/margin.svg").getroot().itertext())
+    assert {*ODD, "Link margin (dB)"} <= {text.strip() for text in texts}
+    exported = pd.read_csv("out/summary.csv", converters={"margin_p01_db": float})
+    assert exported["radio.preset"].tolist() == ["'" + ODD[0], ODD[1]]
+    assert exported.margin_p01_db.tolist() == results.summary.margin_p01_db.tolist()
+    assert r"=1+1 &lt;b&gt;\$x\_1\$ &amp; 50%.toml" in Path("out/summary.md").read_text()
+    assert r"\textless{}b\textgreater{}\$x\_1\$ \& 50\%.toml" in Path("out/summary.tex").read_text()
+
+
+def test_csv_guards_formulas_but_not_negative_numbers():
+    cells = ["-3.5", "-inf", "-1e-05", "-1+A1", "@x", "+y", 'a,"b"']
+    written = list(csv.reader(io.StringIO(TextTable(cells, []).as_csv())))
+    assert written == [["-3.5", "-inf", "-1e-05", "'-1+A1", "'@x", "'+y", 'a,"b"']]
+
+
+def test_intervals_round_outwards():
+    assert labels.outage_text(0.367862, 0.367858, 0.367870) == "0.3679 [0.3678, 0.3679]"
+    assert labels.outage_text(0, 0, 3.661e-6) == "0 [0, 3.67e-6]"
+    assert [labels.range_text(*[v] * 3) for v in (0, np.nan, 12.895)] == [
+        "no link",
+        "varies",
+        "12.9",
+    ]
+
+
+def test_a_figure_shows_the_slice_that_was_asked_for(three_axes):
+    ax, before = Figure().add_subplot(), dict(matplotlib.rcParams)
+    at = {"radio.tx_power_dbm": "-20"}
+    assert sim.plot_sweep(three_axes, "range", ax, x="shadowing.sigma_db", at=at) is ax
+    rows = three_axes.summary.query(
+        "`radio.tx_power_dbm` == -20 and `path_loss.model` == 'free_space'"
+    )
+    assert (
+        ax.lines[1].get_xydata().tolist()
+        == rows[["shadowing.sigma_db", "range_m"]].to_numpy().tolist()
+    )
+    assert ax.lines[0].get_linestyle() != ax.lines[1].get_linestyle()
+    assert "transmit power: -20 dBm" in ax.get_xlabel().replace("−", "-")
+    image = sim.plot_heat_map(three_axes, "coverage", Figure().add_subplot()).images[0].get_array()
+    rows = three_axes.summary.query("`path_loss.model` == 'free_space'")
+    assert np.allclose(image, 100 * rows.coverage.to_numpy().reshape(21, 3).T)
+    assert dict(matplotlib.rcParams) == before
+
+
+@pytest.mark.parametrize("width", style.SIZES_INCH)
+@pytest.mark.parametrize(
+    "plot", ["sweep", "outage_by_distance", "margin_distribution", "path_loss"]
+)
+def test_legends_hide_no_data_and_nothing_is_cut(three_axes, width, plot):
+    with style.print_figure(width) as figure:
+        ax = getattr(sim, f"plot_{plot}")(three_axes, ax=figure.add_subplot())
+        png = style.render(figure, "png")["png"]
+        assert not ax.get_legend().get_window_extent().overlaps(ax.bbox.padded(-2))
+        assert all(figure.bbox.contains(*corner) for corner in ax.get_tightbbox().corners())
+    assert Image.open(io.BytesIO(png)).width == round(300 * style.SIZES_INCH[width][0])
+
+
+def test_a_thousand_points_give_a_few_figures_and_options_choose_others(cli):
+    sweep = {
+        "radio.tx_power_dbm": range(-30, -10),
+        "shadowing.sigma_db": range(10),
+        "run.reliability": [0.5, 0.8, 0.9, 0.95, 0.99],
+    }
+    sim.run(office(run__links=2000, sweep=sweep), out="out", jobs=1)
+    assert 2 <= len(list(Path("out/figures").iterdir())) <= 6
+    assert (
+        cli(
+            "report",
+            "out",
+            "--metric",
+            "margin_p10_db",
+            "--by",
+            "run.reliability",
+            "--format",
+            "pdf",
+        ).status
+        == 0
+    )
+    assert b"/FontFile2" in Path("out/figures/margin-p10-db-heat-map.pdf").read_bytes()
+    for wrong in (
+        ("--metric", "speed"),
+        ("--x", "radio.fingers"),
+        ("--at", "shadowing.sigma_db=99"),
+    ):
+        assert cli("report", "out", *wrong).status == 2
