@@ -12,7 +12,8 @@ from sim.formats.numbers import is_number
 from sim.formats.text import MAX_BINARY_MB, parsing
 
 Row: TypeAlias = tuple[int, list[str]]
-COMMENT_MARKS = ("#", "%", "//", "!")
+# A spreadsheet's error values start with # too, but stand for a number.
+_COMMENT = re.compile(r'[ \t"]*(#(?!N/A|[A-Z/0]+[!?])|%|//|!)')
 _SPACES = " "
 
 
@@ -44,7 +45,7 @@ def _separator(lines: list[str]) -> str:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(COMMENT_MARKS) and not line.upper().startswith("#N/A")
+    return _COMMENT.match(line) is not None
 
 
 def split_text(text: str) -> tuple[list[Row], list[Row], str]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,7 +11,7 @@ import numpy as np
 from sim.errors import InputError, blame, suggestion
 from sim.formats.cells import Row, split_text, split_workbook
 from sim.formats.layout import find_layout
-from sim.formats.numbers import decimal_marks, parse_number
+from sim.formats.numbers import decimal_marks, is_number, parse_number
 from sim.formats.text import MAX_BINARY_MB, check_values, parsing, read_bytes, read_text
 from sim.units import Array
 
@@ -38,6 +38,8 @@ def column_key(name: str) -> str:
         del words[-2]
     if len(words) > 1:
         words[-1] = _UNIT_WORDS.get(words[-1], words[-1])
+    if len(words) > 2 and words[-1] == words[-2]:  # a row of units repeated the header's
+        words.pop()
     return "_".join(filter(None, words))
 
 
@@ -63,12 +65,17 @@ class Table:
             raise InputError(f"the columns {rivals} mean the same thing. Keep one.")
         return found[0] if found else None
 
-    def find(self, stems: Iterable[str], units: Iterable[str] = ()) -> tuple[int, str] | None:
+    def find(self, stems: Sequence[str], units: Sequence[str] = ()) -> tuple[int, str] | None:
         """Return the column named by one of ``stems``, and which unit it names ('' for none)."""
-        spellings = {s + unit: unit for s in stems for unit in ("", *units)}
-        keys = [column_key(name).replace("_", "") for name in self.names]
-        index = self._only([i for i, key in enumerate(keys) if key in spellings])
-        return None if index is None else (index, spellings[keys[index]])
+        found = {}
+        for i, name in enumerate(self.names):
+            words = column_key(name).split("_")
+            if "".join(words) in stems:
+                found[i] = ""
+            elif "".join(words[:-1]) in stems and words[-1] in units:
+                found[i] = words[-1]
+        index = self._only(list(found))
+        return None if index is None else (index, found[index])
 
     def require(self, stems: Sequence[str], units: Sequence[str], example: str) -> tuple[int, str]:
         found = self.find(stems, units)
@@ -163,6 +170,11 @@ def _from_rows(rows: list[Row], comments: list[Row], separator: str) -> Table:
                     "Is the file truncated, or does a value hold the separator?"
                 )
             cells[:] = [*cells, *[""] * width][:width]
+    hidden = [n for n, cells in comments if len(cells) == width and sum(map(is_number, cells)) > 1]
+    if hidden:
+        notes.append(
+            f"left out {len(hidden)} rows that start as comments do (from line {hidden[0]})"
+        )
     sample = data[:: max(1, len(data) * width // 20_000)]
     marks = decimal_marks(cell for _, cells in sample for cell in cells)
     if separator == ";" and not marks and any("," in c for _, cells in sample for c in cells):

@@ -1,6 +1,7 @@
 """Reading bytes, text and TOML as people save them. Callers put the file's name on errors."""
 
 import codecs
+import locale
 import re
 import tomllib
 from collections.abc import Iterator
@@ -62,7 +63,7 @@ def parsing(kind: str) -> Iterator[None]:
 
 
 def decode(raw: bytes) -> str:
-    """Decode by the byte-order mark, else as UTF-16, UTF-8 or Windows-1252; lines end in LF."""
+    """Decode by the byte-order mark, else as UTF-16, UTF-8 or a Windows code page; lines end in LF."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     for start, name in ((1, "utf-16-le"), (0, "utf-16-be")):
         if encoding is None and raw[start:400:2].count(0) > len(raw[:400]) / 4:
@@ -70,7 +71,8 @@ def decode(raw: bytes) -> str:
     try:
         text = raw.decode(encoding or "utf-8", errors="replace" if encoding else "strict")
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+        own = locale.getencoding()  # on Windows, the code page that saved it
+        text = raw.decode(own if own.startswith("cp") else "cp1252", errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 

@@ -213,6 +213,7 @@ def test_an_export_reads_back_the_same(tmp_path, source, ending):
     ("content", "message"),
     [
         ("delay,power_db\n0,0\n5,-3\n", "names no unit"),
+        ("Delays,power_db\n0,0\n5e-9,-3\n", "names no unit"),
         ("0,1\n5,0.5\n", "unit of the delays"),
         ("delay_ns,power_db\n0,0\n5e-9,-3\n", "Check their unit"),
         ("delay_s,power_db\n0,0\n50,-3\n", "Check their unit"),

@@ -24,7 +24,9 @@ _REALISATION = [
 
 
 def read(table: Table, reading: Reading) -> Recorded:
-    column, unit = table.require(["delay", "tau", "time", "excessdelay"], list(NS_PER), "delay_ns")
+    column, unit = table.require(
+        ["delay", "delays", "tau", "time", "excessdelay"], list(NS_PER), "delay_ns"
+    )
     unit = unit or reading.need(
         "delay_unit", f"the column '{table.names[column]}' names no unit, as 'delay_ns' would"
     )
