@@ -19,6 +19,10 @@ class UwbsimWarning(UserWarning):
     """Something to know before quoting a result."""
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """Return a sentence that offers the closest choice, or else all of them."""
     names = list(choices)

@@ -15,6 +15,7 @@ from sim.errors import InputError, RunError, blame
 from sim.results.journal import Journal
 from sim.results.results import point_table
 from sim.scenario.scenario import Scenario, ScenarioLike, as_scenario
+from sim.scenario.settings import to_python
 from sim.scenario.study import expand
 from sim.scenario.values import number
 from sim.units import HIGHEST_MHZ, check_frequency_mhz
@@ -33,7 +34,7 @@ def budget(
     """
     if distance_m is not None:
         with blame("distance_m"):
-            distance_m = _DISTANCE_M.check(float(distance_m))
+            distance_m = _DISTANCE_M.check(to_python(distance_m))
     study = expand(as_scenario(scenario), needs_site=False)
     with Workers(jobs) as workers:
         runner = Runner(study, Journal(), workers)

@@ -9,10 +9,10 @@ import pandas as pd
 
 from sim.api import warn_of
 from sim.calibration import checks
-from sim.calibration.models import candidates, fit_model, spot_scales
+from sim.calibration.models import candidates, fit_model, weigh
 from sim.calibration.result import Fit
-from sim.calibration.spots import to_spots
-from sim.errors import InputError, blame
+from sim.calibration.spots import survey
+from sim.errors import InputError, blame, counted
 from sim.formats.measurements import Columns, read_measurements
 from sim.scenario.inputs import Inputs
 from sim.scenario.values import FINITE
@@ -69,24 +69,30 @@ def fit(
         None if group is None else str(group),
         sheet,
     )
+    if isinstance(files, pd.DataFrame):
+        raise InputError("fit reads files. Save the DataFrame with to_parquet, and give its path.")
     names = [files] if isinstance(files, str | Path) else files
     data = read_measurements(Inputs(Path()).paths([str(name) for name in names]), columns)
-    notes = [*data.notes, *(f"Left out {n:,} rows {why}." for why, n in data.left_out.items())]
+    notes = [
+        *data.notes,
+        *(f"Left out {counted(n, 'row')} {why}." for why, n in data.left_out.items()),
+    ]
     if not len(data.spot):
         raise InputError(" ".join(["no rows are left to fit.", *notes]))
 
     sign, level_db = (-1, eirp_dbm or 0.0) if columns.is_power else (1, 0.0)
     loss_db = level_db + sign * data.value_db
     low_db, high_db = sorted(level_db + sign * limit for limit in limits)
-    spots = to_spots(data.distance_m, loss_db, data.spot, (low_db, high_db))
+    grouped = survey(data.distance_m, loss_db, data.spot, (low_db, high_db))
+    spots = grouped.spots
     if (usable := len(np.unique(spots.distance_m[spots.side == 0]))) < 3:
         cause = f"a fit needs uncensored readings at three or more distances, and has {usable}."
         raise InputError(" ".join([cause, *notes]))
     absolute = not columns.is_power or eirp_dbm is not None
     free_offset = free_offset or not absolute or frequency_mhz is None
     models = candidates(spots, at_mhz, free_offset)
-    scale = spot_scales(models, spots)
-    fits = {name: found for name, m in models.items() if (found := fit_model(m, spots, scale))}
+    evidence = weigh(grouped, models["log_distance"])
+    fits = {name: found for name, m in models.items() if (found := fit_model(m, grouped, evidence))}
     best = min((name for name in fits if fits[name].identifiable), key=lambda n: fits[n].aicc)
 
     if not absolute or frequency_mhz is None:
@@ -101,7 +107,7 @@ def fit(
         )
     notes += checks.verdicts(fits, spots)
     warn_of(notes)
-    censored = (loss_db <= low_db) | (loss_db >= high_db)
+    censored = grouped.readings.side != 0
     return Fit(
         fits,
         best,

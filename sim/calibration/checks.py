@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from sim.calibration.result import ModelFit
-from sim.calibration.spots import Spots
+from sim.calibration.spots import Sample
 from sim.formats.measurements import Measurements
 from sim.units import Array
 
@@ -32,7 +32,7 @@ def _is_piled(values_db: Array, spot: Array, spot_db: Array, spot_m: Array) -> b
 
 
 def suspect_readings(
-    data: Measurements, spots: Spots, spot_db: Array, limits: tuple[float, float], is_power: bool
+    data: Measurements, spots: Sample, spot_db: Array, limits: tuple[float, float], is_power: bool
 ) -> list[str]:
     """Warn of readings that are no measurement: a code for none, or a pile against a limit."""
     notes, values_db, unit = [], data.value_db, "dBm" if is_power else "dB"
@@ -49,7 +49,9 @@ def suspect_readings(
         if math.isfinite(limit):
             count = int((sign * values_db >= sign * limit).sum())
             notes.append(f"{count:,} readings at the {name} of {limit:g} {unit} are censored.")
-        elif _is_piled(sign * values_db, data.spot, sign * spot_db, spots.distance_m):
+        elif not len(odd) and _is_piled(
+            sign * values_db, data.spot, sign * spot_db, spots.distance_m
+        ):
             edge_db = float(np.median(spot_db[sign * spot_db > (sign * spot_db).max() - 1]))
             cause = "saturates" if (sign > 0) == is_power else "loses weaker signals"
             notes.append(
@@ -60,7 +62,7 @@ def suspect_readings(
     return notes
 
 
-def residuals_cling(spots: Spots, spot: Array, model: ModelFit) -> bool:
+def residuals_cling(spots: Sample, spot: Array, model: ModelFit) -> bool:
     """Whether spots that follow each other in the file scatter alike."""
     order = np.argsort(np.unique(spot, return_index=True)[1])
     residual_db = (spots.loss_db - model.loss_db(spots.distance_m))[order][spots.side[order] == 0]
@@ -69,7 +71,7 @@ def residuals_cling(spots: Spots, spot: Array, model: ModelFit) -> bool:
     return bool(np.corrcoef(residual_db[1:], residual_db[:-1])[0, 1] > 0.6)
 
 
-def verdicts(models: dict[str, ModelFit], spots: Spots) -> Iterator[str]:
+def verdicts(models: dict[str, ModelFit], spots: Sample) -> Iterator[str]:
     line, dual = models["log_distance"], models.get("dual_slope")
     exponent, (low, high) = line.parameters["exponent"], line.intervals["exponent"]
     if high < 0:

@@ -8,37 +8,57 @@ from typing import TypeAlias
 import numpy as np
 from scipy import optimize, special
 
-from sim.calibration.spots import Spots, beyond, log_density
+from sim.calibration.spots import Sample, beyond, log_density
 from sim.units import Array
 
 Curve: TypeAlias = Callable[[Array], tuple[Array, Array]]  # parameters → loss and its gradient
-_LOG_SCALE_BOUNDS = (math.log(1e-3), math.log(100))
+_LOG_SCALE_BOUNDS = (math.log(1e-3), math.log(1e5))
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A sample, and how much each of its values counts."""
+
+    sample: Sample
+    scale: Array  # each value's standard deviation, relative to a common one that is fitted
+    weight: Array  # below 1 for readings that share a spot
+    measured_spots: int
 
 
 @dataclass(frozen=True)
 class Problem:
-    """``scale`` is each spot's standard deviation, relative to a common one that is fitted."""
-
-    spots: Spots
-    scale: Array
+    evidence: Evidence
     curve: Curve
     bounds: Sequence[tuple[float, float]]
 
     @property
     def freedom(self) -> int:
-        return int((self.spots.side == 0).sum()) - len(self.bounds)
+        return self.evidence.measured_spots - len(self.bounds)
+
+    @property
+    def count(self) -> float:
+        """How many independent measured values the evidence is worth."""
+        worth = self.evidence.weight[self.evidence.sample.side == 0].sum()
+        return max(float(worth), self.evidence.measured_spots)
+
+    def variance_db2(self, best: Array) -> float:
+        """Return the variance of a value of scale 1, less biased than the likelihood's own."""
+        return math.exp(2 * best[-1]) * self.count / (self.count - len(self.bounds))
 
     def _cost(self, values: Array) -> tuple[float, Array]:
         """Return minus the log-likelihood, and its gradient. The last value is ln σ."""
         loss_db, gradient = self.curve(values[:-1])
-        sigma_db, side = math.exp(values[-1]) * self.scale, self.spots.side
-        z, hidden = (self.spots.loss_db - loss_db) / sigma_db, side != 0
+        sample, weight = self.evidence.sample, self.evidence.weight
+        sigma_db, side = math.exp(values[-1]) * self.evidence.scale, sample.side
+        z, hidden = (sample.loss_db - loss_db) / sigma_db, side != 0
         cost, slope = np.log(sigma_db) - log_density(z), z.copy()
         if hidden.any():
             edge = np.minimum(side[hidden] * z[hidden], 1e5)
             cost[hidden], slope[hidden] = -special.log_ndtr(-edge), side[hidden] * beyond(edge)
-        by_sigma = (~hidden).sum() - (slope * z).sum()
-        return float(cost.sum()), np.append(-(gradient * (slope / sigma_db)).sum(axis=1), by_sigma)
+        by_curve = -(gradient * (weight * slope / sigma_db)).sum(axis=1)
+        return float((weight * cost).sum()), np.append(
+            by_curve, (weight * (~hidden - slope * z)).sum()
+        )
 
     def solve(self, start: Array, held: tuple[int, float] | None = None) -> tuple[Array, float]:
         """Return the best values and their cost, with one parameter held if asked."""
@@ -57,8 +77,10 @@ class Problem:
         The threshold makes it Student's interval for a straight line without censoring.
         """
         t = float(special.stdtrit(self.freedom, 0.975))
-        rise = (self.freedom + len(self.bounds)) / 2 * math.log1p(t**2 / self.freedom)
-        slopes = self.curve(best[:-1])[1][index] / self.scale
+        rise = self.count / 2 * math.log1p(t**2 / (self.count - len(self.bounds)))
+        slopes = (
+            self.curve(best[:-1])[1][index] * np.sqrt(self.evidence.weight) / self.evidence.scale
+        )
         first_step = t * math.exp(best[-1]) / max(math.sqrt((slopes**2).sum()), 1e-9)
         ends = []
         for sign, limit in zip((-1, 1), self.bounds[index], strict=True):

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from sim.calibration.likelihood import Curve, Problem
+from sim.calibration.likelihood import Evidence, Problem
 from sim.calibration.result import ModelFit
-from sim.calibration.spots import Spots
+from sim.calibration.spots import Sample, Survey
 from sim.propagation import free_space_db, log_share
 from sim.units import DB_PER_LN, Array
 
@@ -28,7 +28,7 @@ class Model:
     free_level: bool
 
 
-def candidates(spots: Spots, frequency_mhz: float, free_offset: bool) -> dict[str, Model]:
+def candidates(spots: Sample, frequency_mhz: float, free_offset: bool) -> dict[str, Model]:
     at_1m_db = float(free_space_db(1, frequency_mhz))
     offset = {"offset_db": _LEVEL_DB} if free_offset else {}
 
@@ -61,10 +61,10 @@ def candidates(spots: Spots, frequency_mhz: float, free_offset: bool) -> dict[st
 
 def _best(model: Model, problem: Problem) -> tuple[Array, float]:
     """Solve from the best few starts of a grid, since the dual slope has more than one valley."""
-    starts = []
+    starts, sample = [], problem.evidence.sample
     for shape in model.starts:
         values = np.array([*shape, *[0.0] * model.free_level])
-        residual_db = (problem.spots.loss_db - problem.curve(values)[0])[problem.spots.side == 0]
+        residual_db = (sample.loss_db - problem.curve(values)[0])[sample.side == 0]
         if model.free_level:
             values[-1] = residual_db.mean()
             residual_db = residual_db - values[-1]
@@ -73,30 +73,49 @@ def _best(model: Model, problem: Problem) -> tuple[Array, float]:
     return min((problem.solve(start) for start in starts[:12:4]), key=lambda found: found[1])
 
 
-def _problem(model: Model, spots: Spots, scale: Array) -> Problem:
-    curve: Curve = lambda values: model.curve(values, spots.distance_m)  # noqa: E731
-    return Problem(spots, scale, curve, list(model.bounds.values()))
+def _problem(model: Model, evidence: Evidence) -> Problem:
+    distance_m, bounds = evidence.sample.distance_m, list(model.bounds.values())
+    return Problem(evidence, lambda values: model.curve(values, distance_m), bounds)
 
 
-def _spot_variance_db2(problem: Problem, best: Array) -> float:
-    """Return the variance of a spot of scale 1, less biased than the likelihood's own."""
-    return math.exp(2 * best[-1]) * (problem.freedom + len(problem.bounds)) / problem.freedom
+def weigh(survey: Survey, line: Model) -> Evidence:
+    """Weigh the readings once, by their scatter about a line, so that models can be compared.
 
-
-def spot_scales(models: dict[str, Model], spots: Spots) -> Array:
-    """Weigh spots by their readings, alike for every model so that they can be compared."""
-    problem = _problem(models["log_distance"], spots, np.ones(len(spots.side)))
-    noise_db2 = spots.within_db**2 / spots.readings
-    if np.ptp(noise_db2) == 0:
-        return problem.scale
-    total_db2 = _spot_variance_db2(problem, _best(models["log_distance"], problem)[0])
+    Without censoring the spots' means say it all. A mean of censored readings would be biased, so
+    those are fitted one by one, each counting for what it adds to its spot.
+    """
+    counts, measured = survey.counts, int((survey.spots.side == 0).sum())
+    by_reading = survey.readings.side.any() and counts.max() > 1
+    sample = survey.readings if by_reading else survey.spots
+    ones = np.ones(len(sample.side))
+    first = Evidence(sample, ones, 1 / counts[survey.spot] if by_reading else ones, measured)
+    problem = _problem(line, first)
+    total_db2 = problem.variance_db2(_best(line, problem)[0])
+    if by_reading:
+        shared = max(1 - survey.within_db**2 / total_db2, 0.05)
+        return replace(first, weight=1 / (1 + (counts[survey.spot] - 1) * shared))
+    noise_db2 = survey.within_db**2 / counts
     variance_db2 = max(total_db2 - noise_db2.mean(), 0.1 * total_db2) + noise_db2
-    return np.asarray(np.sqrt(variance_db2 / variance_db2.mean()))
+    return replace(first, scale=np.sqrt(variance_db2 / variance_db2.mean()))
 
 
-def fit_model(model: Model, spots: Spots, scale: Array) -> ModelFit | None:
+def _sigmas_db(survey: Survey, problem: Problem, best: Array) -> list[float]:
+    """Return the scatter of one reading, then its interval by Satterthwaite's rule."""
+    averaged_db2 = survey.within_db**2 * float(np.mean(1 - 1 / survey.counts))
+    total_db2 = problem.variance_db2(best)
+    if problem.evidence.sample is survey.spots:
+        total_db2 += averaged_db2  # what averaging at a spot took away
+    spot_db2 = max(total_db2 - averaged_db2, total_db2 / survey.counts.max())
+    freedom = total_db2**2 / (spot_db2**2 / problem.freedom + averaged_db2**2 / survey.repeats)
+    in_measured_spots = survey.spots.side[survey.spot] == 0
+    freedom *= np.mean(survey.readings.side[in_measured_spots] == 0)  # the censored say little
+    factors = [1, *(freedom / special.chdtri(freedom, [0.025, 0.975]))]
+    return [math.sqrt(total_db2 * factor) for factor in factors]
+
+
+def fit_model(model: Model, survey: Survey, evidence: Evidence) -> ModelFit | None:
     """Return the model's fit, or None if there are too few spots for its parameters."""
-    problem = _problem(model, spots, scale)
+    problem, spots = _problem(model, evidence), survey.spots
     if problem.freedom < 1:
         return None
     best, cost = _best(model, problem)
@@ -106,13 +125,7 @@ def fit_model(model: Model, spots: Spots, scale: Array) -> ModelFit | None:
         values[name], low, high = (np.exp(found) if name == "breakpoint_m" else found).tolist()
         intervals[name] = (max(low, 2.0) if name == "gamma" else low, high)
 
-    # One reading scatters as its spot does, and by what averaging at the spot took away.
-    spot_db2 = _spot_variance_db2(problem, best)
-    averaged_db2 = spots.within_db**2 * float(np.mean(1 - 1 / spots.readings))
-    total_db2, freedom = spot_db2 + averaged_db2, problem.freedom
-    repeats = max(1, int((spots.readings - 1)[spots.side == 0].sum()))
-    pooled = total_db2**2 / (spot_db2**2 / freedom + averaged_db2**2 / repeats)  # Satterthwaite
-    low_db, high_db = np.sqrt(total_db2 * pooled / special.chdtri(pooled, [0.025, 0.975])).tolist()
+    sigma_db, low_db, high_db = _sigmas_db(survey, problem, best)
     size, count = len(best), len(spots.side)
     aicc = 2 * cost + 2 * size * count / (count - size - 1) if count > size + 1 else math.inf
 
@@ -120,9 +133,7 @@ def fit_model(model: Model, spots: Spots, scale: Array) -> ModelFit | None:
         distance_m = np.asarray(distance_m, dtype=float)
         return model.curve(best[:-1], distance_m.ravel())[0].reshape(distance_m.shape)
 
-    fitted = ModelFit(
-        values, intervals | {"sigma_db": (low_db, high_db)}, math.sqrt(total_db2), aicc, loss_db
-    )
+    fitted = ModelFit(values, intervals | {"sigma_db": (low_db, high_db)}, sigma_db, aicc, loss_db)
     if "gamma" not in values:
         return fitted
     (gamma_low, gamma_high), (near_m, far_m) = intervals["gamma"], intervals["breakpoint_m"]

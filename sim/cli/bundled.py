@@ -23,9 +23,12 @@ def list_bundled() -> None:
         print(f"{key} is {KEYS[key].expects}")
 
 
-def new(name: Annotated[str, Argument(help="A scenario from `uwbsim list`.")]) -> None:
-    """Copy a bundled scenario here to edit."""
-    from sim.scenario.bundled import copy_scenario
+def new(name: Annotated[str, Argument(help="A name from `uwbsim list`.")]) -> None:
+    """Copy a bundled scenario, or a preset, here to edit."""
+    from sim.scenario.bundled import bundled, copy_bundled
 
-    paths = copy_scenario(name, Path())
-    print(f"Wrote {' and '.join(map(str, paths))}. Edit it, then: uwbsim run {paths[0]}")
+    paths = copy_bundled(name, Path())
+    use = (
+        f'preset = "{paths[0]}"' if paths[0].stem in bundled("preset") else f"uwbsim run {paths[0]}"
+    )
+    print(f"Wrote {' and '.join(map(str, paths))}. Edit it, then: {use}")

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -17,7 +17,7 @@ from sim.units import DB_PER_LN, Array, to_db
 
 _LEAST_SIGMA_DB = 0.02  # less shadowing than this is left out of the integral
 _SLOPE_DB = 0.25  # half the width over which a density is measured
-_STEPS = 48  # from no echoes to all, in `StrongestPathFade`
+_FEWEST_STEPS, _LARGEST_STEP_DB = 48, 0.25  # from no echoes to all, in `StrongestPathFade`
 
 
 class ChannelFade(TabulatedFade):
@@ -59,15 +59,28 @@ class ChannelFade(TabulatedFade):
     def draw_gain_db(self, rng: NewRng, shape: tuple[int, ...], gmax_db: Array | None) -> Array:
         return self._gain_db.take(rng().integers(0, len(self._gain_db), shape))
 
+    def _errors(self, x_db: float, chance: float) -> tuple[float, float]:
+        """Return how far below and above ``chance``, the set's own, the truth at x may lie."""
+        at_db = x_db if math.isfinite(x_db) else -1e6
+        failures = special.ndtr((at_db - self._gain_db) / max(self.smooth_db, 1e-30))
+        density = np.diff(self.cdf(at_db + np.array([-_SLOPE_DB, _SLOPE_DB])))[0] / (2 * _SLOPE_DB)
+        return finite_set(chance, failures - density * self._pull_db)
+
+    @cached_property
+    def _error_table(self) -> Array:
+        chances = self.no_link + (1 - self.no_link) * special.expit(np.linspace(-12, 12, 33))
+        return np.array([(c, *self._errors(self.quantile_db(c), c)) for c in chances.tolist()]).T
+
+    def chance_bounds(self, chance: Array, gmax_db: Array | None) -> tuple[Array, Array]:
+        down, up = (np.interp(chance, self._error_table[0], e) for e in self._error_table[1:])
+        return np.minimum(chance + up, 1), np.maximum(chance - down, 0)
+
     def _quantiles_db(self, chance: float) -> tuple[float, float, float]:
         """Woodruff's interval: that of the probability at the quantile, carried back to dB."""
         x_db = self.quantile_db(chance)
         if not self.sampled:
             return x_db, x_db, x_db
-        at_db = x_db if math.isfinite(x_db) else -1e6
-        failures = special.ndtr((at_db - self._gain_db) / max(self.smooth_db, 1e-30))
-        density = np.diff(self.cdf(at_db + np.array([-_SLOPE_DB, _SLOPE_DB])))[0] / (2 * _SLOPE_DB)
-        down, up = finite_set(chance, failures - density * self._pull_db)
+        down, up = self._errors(x_db, chance)
         lowest, highest = chance**2 / (chance + up), chance**2 / max(chance - down, chance / 10)
         unseen = chance < wilson(np.array(0.0), len(self._gain_db))[1]
         low_db = -math.inf if unseen else self.quantile_db(lowest)
@@ -92,8 +105,6 @@ class StrongestPathFade(Fade):
     from 0 to 1 with distance. The fade is worked out at steps of r, and mixed between them.
     """
 
-    tolerance = 1e-3
-
     def __init__(self, sigma_db: float, capture: Capture, sampled: bool) -> None:
         super().__init__(sigma_db)
         self.sampled = sampled
@@ -108,9 +119,16 @@ class StrongestPathFade(Fade):
             float(self._others.mean()),
             float(self._echoes.mean()),
         )
-        # The steps are even in the mean gain in dB.
-        self._base, self._rise = max(self._means[0], 0.01), max(self._means[1], 1e-6)
-        self._step_db = float(to_db(1 + self._rise / self._base)) / _STEPS
+        # From one step to the next, no channel's gain changes by more than the step. First fingers
+        # can miss the strongest tap, and such a gain starts from nothing.
+        self._start = min(max(float(np.min(self._own / (self._others + 1e-12))), 1e-6), 1e6)
+        span_db = float(to_db(1 + 1 / self._start))
+        self._last = max(_FEWEST_STEPS, math.ceil(span_db / _LARGEST_STEP_DB))
+        self._step_db = span_db / self._last
+        self._weights = self._start * np.expm1(
+            np.arange(self._last + 1) * self._step_db / DB_PER_LN
+        )
+        self.tolerance = 1e-3 + (self._step_db / max(sigma_db, 0.5)) ** 2 / 4
         self._steps: dict[int, ChannelFade] = {}
 
     def _weight(self, gmax_db: Array | None) -> Array:
@@ -123,15 +141,15 @@ class StrongestPathFade(Fade):
         return to_db(self._means[0] + self._weight(gmax_db) * self._means[1])
 
     def _position(self, gmax_db: Array | None) -> Array:
-        rise_db = to_db(1 + self._weight(gmax_db) * self._rise / self._base)
-        return np.asarray(np.minimum(rise_db / self._step_db, _STEPS))
+        rise_db = to_db(1 + self._weight(gmax_db) / self._start)
+        return np.asarray(np.minimum(rise_db / self._step_db, self._last))
 
     def _at(self, step: int) -> ChannelFade:
         if step not in self._steps:
-            weight = math.expm1(step * self._step_db / DB_PER_LN) * self._base / self._rise
+            weight = self._weights[step]
             own, others, echoes = self._means
             # Until the weight reaches 1, the echoes are scaled by their own mean, not by μ1.
-            echo_share = weight * others / max(own + weight * others, 1e-300) * (step < _STEPS)
+            echo_share = weight * others / max(own + weight * others, 1e-300) * (step < self._last)
             pull = (1 - echo_share) * self._strongest + echo_share * self._echoes / echoes
             gain = self._own + weight * self._others
             self._steps[step] = ChannelFade(
@@ -141,15 +159,17 @@ class StrongestPathFade(Fade):
 
     def cdf(self, x_db: Array, gmax_db: Array | None = None) -> Array:
         position, flat_db = self._position(gmax_db).ravel(), x_db.ravel()
-        steps = position.astype(np.int8)
+        steps = position.astype(np.int16)
         order, counts = np.argsort(steps, kind="stable"), np.bincount(steps)
         chance = np.empty(len(flat_db))
         for step, links in enumerate(np.split(order, np.cumsum(counts)[:-1])):
             if len(links):
-                part = position[links] - step
-                at_step_db = flat_db[links] - part * self._step_db
-                lower = self._at(step).cdf(at_step_db)
-                upper = self._at(min(step + 1, _STEPS)).cdf(at_step_db + self._step_db)
+                part, after = position[links] - step, min(step + 1, self._last)
+                # Lined up by their means, the two steps differ only in shape.
+                means = self._means[0] + self._weights[[step, after]] * self._means[1] + 1e-30
+                shift_db = min(float(to_db(means[1] / means[0])), self._step_db)
+                lower = self._at(step).cdf(flat_db[links] - part * shift_db)
+                upper = self._at(after).cdf(flat_db[links] + (1 - part) * shift_db)
                 chance[links] = lower + part * (upper - lower)
         return chance.reshape(x_db.shape)
 
@@ -159,10 +179,14 @@ class StrongestPathFade(Fade):
 
     def margins_db(self, reliability: float, gmax_db: Array | None = None) -> Array:
         position = self._position(gmax_db)
-        steps = range(math.floor(position.min()), math.ceil(position.max()) + 1)
+        below = np.flatnonzero(np.bincount(position.astype(np.intp).ravel()))
+        steps = np.union1d(below, np.minimum(below + 1, self._last)).tolist()
         table = np.array([self._at(step).margins_db(reliability) for step in steps])
         margins_db = np.array([np.interp(position, steps, np.minimum(c, 1e30)) for c in table.T])
         return np.where(margins_db > 1e6, np.inf, margins_db)
+
+    def chance_bounds(self, chance: Array, gmax_db: Array | None) -> tuple[Array, Array]:
+        return self._at(round(float(self._position(gmax_db).mean()))).chance_bounds(chance, None)
 
     def influence(self, below: Histogram, gmax_db: float) -> Array:
         return self._at(round(float(self._position(np.array(gmax_db))))).influence(below, gmax_db)

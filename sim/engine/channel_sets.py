@@ -58,20 +58,3 @@ def _seconds_each(rays: float, length_ns: float, receivers: list[Receiver]) -> f
     taps = sum(200 + band.width_mhz * length_ns / 500 for band in bands)
     ofdm = sum(isinstance(receiver, Ofdm) for receiver in receivers)
     return 3e-8 * rays * (1 + len(bands) + ofdm) + 4e-8 * taps + 5e-5 * ofdm
-
-
-def delay_notes(study: Study, captures: Mapping[Channels, Capture]) -> list[str]:
-    """Warn where echoes outlast a bit, since a rake's interference is not modelled."""
-    worst: dict[float, float] = {}
-    spreads_ns = {channels: float(c.rms_delay_ns.mean()) for channels, c in captures.items()}
-    for point in study.points:
-        rate_mbps, channels = point.radio.bit_rate_mbps, point.fading
-        if rate_mbps and isinstance(channels, Channels) and isinstance(channels.receiver, Rake):
-            worst[rate_mbps] = max(worst.get(rate_mbps, 0), spreads_ns.get(channels, 0))
-    return [
-        f"Warning: an RMS delay spread of {spread_ns:.1f} ns exceeds the bit period of "
-        f"{1e3 / rate_mbps:.1f} ns at {rate_mbps:g} Mb/s. Inter-symbol interference is not "
-        "modelled, so the rake's results are optimistic."
-        for rate_mbps, spread_ns in worst.items()
-        if spread_ns > 1e3 / rate_mbps
-    ]

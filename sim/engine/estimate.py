@@ -9,6 +9,7 @@ from sim.engine.fades import Fade
 from sim.engine.grids import NODES_PER_SCALE, Histogram
 from sim.engine.intervals import Errors, bounds, finite_set, replicates, wilson
 from sim.engine.tally import Tally
+from sim.propagation import TwoRay
 from sim.scenario.point import Point
 from sim.units import Array
 
@@ -35,6 +36,18 @@ def _channel_errors(tally: Tally, fade: Fade, used: Array, outage: Array, links:
     return down, up
 
 
+def _worst_chance(point: Point, fade: Fade) -> float:
+    """Bound the outage in a nook behind walls, or in a null, that no placement reached."""
+    site, product_m2 = point.site, point.site.height_product_m2
+    if site.fixed or not (site.walls or isinstance(point.path.law, TwoRay)):
+        return 0.0
+    if not site.walls or point.path.law.uses_heights:
+        return 1.0
+    loss_db, _, gmax_db = point.path.losses_db(site.distance_edges_m[-1:], product_m2)
+    deficit_db = loss_db + site.walls.rows[:, -1].sum() - point.radio.allowed_loss_db
+    return min(1.0, site.min_anchors * float(fade.cdf(deficit_db, gmax_db)[0]))
+
+
 def outage_numbers(
     point: Point, fade: Fade, tally: Tally
 ) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -53,6 +66,9 @@ def outage_numbers(
         if not (point.site.fixed and fade.smooth_db):
             squares = _with_total(tally.squares, used)
             errors.append(replicates(failed, by_replicate, squares, fade.smooth_db > 0))
+            unseen = np.zeros(len(links))
+            unseen[-1] = _worst_chance(point, fade) * wilson(np.array(0.0), links[-1])[1]
+            errors.append((0 * unseen, unseen))
     if fade.sampled:
         errors.append(_channel_errors(tally, fade, used, outage, links))
     low, high = bounds(outage, *errors)

@@ -54,6 +54,10 @@ class Fade:
     def _quantiles_db(self, chance: float) -> tuple[float, float, float]:
         return (self.quantile_db(chance),) * 3
 
+    def chance_bounds(self, chance: Array, gmax_db: Array | None) -> tuple[Array, Array]:
+        """Return the upper and lower bounds of values of `cdf`."""
+        return chance, chance
+
     def influence(self, below: Histogram, gmax_db: float) -> Array:
         """Return each channel's part in the failures, given the weight below each mean margin."""
         raise NotImplementedError("only a sampled fade has channels")

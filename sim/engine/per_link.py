@@ -37,8 +37,7 @@ def add_block(tally: Tally, point: Point, fade: Fade, block: Block) -> None:
     tally.short += paths.short
 
     if block.plan.conditional or not single:
-        deficit_db = paths.net_loss_db - allowed_db
-        failure = fade.cdf(deficit_db, paths.gmax_db)
+        failure = fade.cdf(paths.net_loss_db - allowed_db, paths.gmax_db)
         outage = too_few(failure, needed)
     if block.plan.conditional:
         tally.links[block.replicate] += np.bincount(bins, minlength=DISTANCE_BINS)
@@ -51,15 +50,14 @@ def add_block(tally: Tally, point: Point, fade: Fade, block: Block) -> None:
         tally.links[block.replicate] += counts[::2] + counts[1::2]
         tally.failed[block.replicate] += counts[1::2]
 
-    margins_db = fade.margins_db(point.reliability, paths.gmax_db)[: 3 if fade.sampled else 1]
+    cases = 3 if fade.sampled else 1  # the estimate, then its lower and upper bounds
     if single:
-        covered = [
-            paths.net_loss_db <= _like(allowed_db - m, paths.net_loss_db) for m in margins_db
-        ]
+        most_db = allowed_db - fade.margins_db(point.reliability, paths.gmax_db)[:cases]
+        covered = [paths.net_loss_db <= db for db in most_db.astype(paths.net_loss_db.dtype)]
     else:
-        # The bounds move every link by as much as the fade margin is uncertain.
-        shifts_db = np.minimum(margins_db[1:], 1e6) - np.minimum(margins_db[0], 1e6)
-        moved = (too_few(fade.cdf(deficit_db + s, paths.gmax_db), needed) for s in shifts_db)
+        moved = (
+            too_few(f, needed) for f in fade.chance_bounds(failure, paths.gmax_db)[: cases - 1]
+        )
         covered = [chance <= 1 - point.reliability + 1e-12 for chance in (outage, *moved)]
     tally.covered[block.replicate] += [np.count_nonzero(tags) for tags in covered]
 
@@ -70,10 +68,6 @@ def add_block(tally: Tally, point: Point, fade: Fade, block: Block) -> None:
         tally.exposure += Histogram.of(margin_db, step_db, weights.ravel(), bins, DISTANCE_BINS)
         if paths.gmax_db is not None:
             tally.gmax_sum_db += np.bincount(bins, (weights * paths.gmax_db).sum(0), DISTANCE_BINS)
-
-
-def _like(value: Array, array: Array) -> Array:
-    return np.asarray(value, dtype=array.dtype)
 
 
 def _add_levels(tally: Tally, level_db: Array) -> None:

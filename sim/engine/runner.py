@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias
 
 from sim.engine.channel_fades import FadeRecipe
-from sim.engine.channel_sets import ChannelSets, delay_notes
+from sim.engine.channel_notes import band_notes, delay_notes
+from sim.engine.channel_sets import ChannelSets
 from sim.engine.coverage_map import has_map
 from sim.engine.schedule import LinkTasks, Progress, next_links, save_tasks, spread_evenly
 from sim.engine.tally import Tally
@@ -72,6 +73,7 @@ class Runner:
             self._journal.put(task.name, None, {str(i): array for i, array in enumerate(rows)})
         captures = sets.captures(results)
         self.notes += delay_notes(self.study, captures)
+        self.notes += dict.fromkeys(band_notes(self.study, captures))
         return captures
 
     def run(self) -> None:

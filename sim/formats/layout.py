@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from sim.errors import InputError
+from sim.errors import InputError, counted
 from sim.formats.cells import Row
 from sim.formats.numbers import is_blank, is_number
 
@@ -72,7 +72,7 @@ def find_layout(
     for what, left in (("title", rows[:top]), ("summary", rows[end:])):
         if left:
             lines = f"line {left[0][0]}" if len(left) == 1 else f"lines {left[0][0]}–{left[-1][0]}"
-            notes.append(f"left out {len(left)} {what} row{'s' * (len(left) > 1)} ({lines})")
+            notes.append(f"left out {counted(len(left), what + ' row')} ({lines})")
     repeated = rows[top][1] if header and top < start else None
     return header, [row for row in rows[start:end] if row[1] != repeated], notes
 

@@ -81,6 +81,8 @@ def _metres_per(table: Table, column: int, stated: str | None, notes: list[str])
 
 def _in_db(table: Table, column: int, values: Array, is_power: bool, notes: list[str]) -> Array:
     unit = _unit(table, column)
+    if unit in ("dbuv", "dbmv", "dbv", "v", "mv", "uv", "uw", "nw"):
+        raise InputError(f"convert '{table.names[column]}' to dBm, dBW, mW or W.")
     if unit in _DBM_AT_UNIT and not is_power:
         raise InputError(f"'{table.names[column]}' is a power. Give it as the power, not the loss.")
     if unit in _DBM_AT_UNIT:

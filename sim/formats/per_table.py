@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sim.errors import InputError
+from sim.errors import InputError, counted
 from sim.formats.table import read_table
 from sim.units import Array
 
@@ -28,9 +28,7 @@ def read_per_table(path: Path) -> tuple[tuple[Array, Array], list[str]]:
         raise InputError(f"{table.place(row)}: {ebn0_db[row]:g} dB is there twice. Keep one curve.")
     order = order[per[order] > 0]
     if len(order) < len(per):
-        notes.append(
-            f"left out {len(per) - len(order)} rows with a PER of 0, which has no logarithm"
-        )
+        notes.append(f"left out {counted(len(per) - len(order), 'row')} with a PER of 0")
     if len(order) < 2:
         raise InputError("a curve needs two or more rows with a PER above 0.")
     return (ebn0_db[order], per[order]), notes

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sim.errors import InputError, blame, suggestion
+from sim.errors import InputError, blame, counted, suggestion
 from sim.formats.cells import Row, split_text, split_workbook
 from sim.formats.layout import find_layout
 from sim.formats.numbers import decimal_marks, is_number, parse_number
@@ -53,7 +53,8 @@ class Table:
     has_header: bool = True
     place_word: str = "line"
     notes: list[str] = field(default_factory=list)
-    marks: set[str] = field(default_factory=set)
+    marks: set[str] = field(default_factory=set)  # the decimal marks that the file shows
+    taken: set[int] = field(default_factory=set)  # the columns that `find` has found
 
     def place(self, row: int, column: int | None = None) -> str:
         where = f"{self.place_word} {self.lines[row]}"
@@ -70,11 +71,12 @@ class Table:
         found = {}
         for i, name in enumerate(self.names):
             words = column_key(name).split("_")
-            if "".join(words) in stems:
-                found[i] = ""
-            elif "".join(words[:-1]) in stems and words[-1] in units:
+            if "".join(words[:-1]) in stems and words[-1] in units:
                 found[i] = words[-1]
+            elif "".join(words) in stems:
+                found[i] = ""
         index = self._only(list(found))
+        self.taken.update(found)
         return None if index is None else (index, found[index])
 
     def require(self, stems: Sequence[str], units: Sequence[str], example: str) -> tuple[int, str]:
@@ -173,7 +175,7 @@ def _from_rows(rows: list[Row], comments: list[Row], separator: str) -> Table:
     hidden = [n for n, cells in comments if len(cells) == width and sum(map(is_number, cells)) > 1]
     if hidden:
         notes.append(
-            f"left out {len(hidden)} rows that start as comments do (from line {hidden[0]})"
+            f"left out {counted(len(hidden), 'row')} marked as a comment (from line {hidden[0]})"
         )
     sample = data[:: max(1, len(data) * width // 20_000)]
     marks = decimal_marks(cell for _, cells in sample for cell in cells)

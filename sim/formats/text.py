@@ -38,7 +38,11 @@ def read_bytes(path: Path, limit_mb: int, count: int = -1) -> bytes:
         with path.open("rb") as file:
             return file.read(count)
     except OSError as error:
-        raise InputError(f"cannot read the file: {error.strerror}. Check the path.") from None
+        escaped = not str(path).isprintable()
+        cure = (
+            "In TOML, put a path with backslashes in single quotes" if escaped else "Check the path"
+        )
+        raise InputError(f"cannot read the file: {error.strerror}. {cure}.") from None
 
 
 def check_values(count: int) -> None:
@@ -63,7 +67,7 @@ def parsing(kind: str) -> Iterator[None]:
 
 
 def decode(raw: bytes) -> str:
-    """Decode by the byte-order mark, else as UTF-16, UTF-8 or a Windows code page; lines end in LF."""
+    """Decode by the byte-order mark, else as UTF-16, UTF-8 or a code page. Lines end in LF."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     for start, name in ((1, "utf-16-le"), (0, "utf-16-be")):
         if encoding is None and raw[start:400:2].count(0) > len(raw[:400]) / 4:

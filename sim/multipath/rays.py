@@ -26,6 +26,7 @@ class Rays:
     gain: Array
     counts: Array
     carrier_mhz: float | None  # the carrier that the gains hold; None for the radio's own
+    oversampling: float = 1.0  # for samples, their energy in the band over the sum of their powers
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -58,16 +59,21 @@ class Rays:
         first_ns = np.minimum.reduceat(self.delay_ns, self.starts)
         return dataclasses.replace(self, delay_ns=self.delay_ns - self.spread(first_ns))
 
+    def _part(self, rays: Array | slice, counts: Array) -> "Rays":
+        return dataclasses.replace(
+            self, delay_ns=self.delay_ns[rays], gain=self.gain[rays], counts=counts
+        )
+
     def take(self, indices: Array) -> "Rays":
         counts = self.counts[indices]
         rays = np.repeat(self.starts[indices], counts) + ranks(counts)
-        return Rays(self.delay_ns[rays], self.gain[rays], counts, self.carrier_mhz)
+        return self._part(rays, counts)
 
     def blocks(self, size: int) -> Iterator["Rays"]:
         for first in range(0, len(self), size):
             counts = self.counts[first : first + size]
             rays = slice(self.starts[first], self.starts[first] + counts.sum())
-            yield Rays(self.delay_ns[rays], self.gain[rays], counts, self.carrier_mhz)
+            yield self._part(rays, counts)
 
     def delay_moments_ns(self) -> tuple[Array, Array]:
         """Return each realisation's mean excess delay and RMS delay spread."""

@@ -53,12 +53,13 @@ class Recorded(Source):
         return np.asarray(level * np.concatenate([taps.sum(axis=1) for taps, _ in blocks]))
 
     def normalised(self, how: str) -> "Recorded":
-        if how == "none":
-            return self
         energy = self.energy()
-        if how == "ensemble":
-            energy = np.full(len(energy), energy.mean())
-        return dataclasses.replace(self, rays=self.rays.scaled(energy))
+        rays = dataclasses.replace(
+            self.rays, oversampling=float(np.mean(energy / self.rays.total(self.rays.power)))
+        )
+        if how != "none":
+            rays = rays.scaled(energy if how == "each" else np.full(len(energy), energy.mean()))
+        return dataclasses.replace(self, rays=rays)
 
     def check_band(self, band: Band) -> None:
         """Refuse a radio that would see frequencies which were not measured."""

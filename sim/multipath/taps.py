@@ -7,6 +7,7 @@ the remainder; the rays' moments in each tap then give the whole sum by a few FF
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -79,7 +80,7 @@ def subcarrier_powers(
     weights = _polynomials(np.exp(-2j * np.pi * _NODES[:, None] * fft.fftfreq(count)))
     half_step_mhz = spacing_mhz / 2 if count % 2 == 0 else 0.0
     if rays.carrier_mhz is None:
-        rays = Rays(rays.delay_ns, rays.gain, rays.counts, centre_mhz)
+        rays = replace(rays, carrier_mhz=centre_mhz)
     weights = weights.astype(np.complex64)
     for spectrum in _spectra(rays, centre_mhz + half_step_mhz, spacing_mhz * count, weights):
         yield np.abs(spectrum) ** 2

@@ -82,7 +82,7 @@ class Ofdm:
         rays = rays.scaled(level)
         late = np.maximum(rays.delay_ns - self.guard_ns, 0) * self.spacing_mhz * 1e-3
         kept = np.maximum(1 - late, 0)
-        interference = rays.total(rays.power * (1 - kept**2))
+        interference = rays.oversampling * rays.total(rays.power * (1 - kept**2))
         blocks = subcarrier_powers(
             rays.with_gain(rays.gain * kept),
             self.band.centre_mhz,

@@ -26,7 +26,7 @@ def plot_outage_by_distance(
     points, title, caption = View.of(results, x, by, at).some_points(_MOST_LINES)
     table = results.by_distance[results.by_distance["point"].isin(list(points))]
     # A bin that few links reached says little, and its band would hide the rest.
-    table = table[table["links"] >= np.minimum(100, table["links"].median())]
+    table = table[table["links"] >= np.minimum(30, table["links"].median())]
     seen = table["outage"].to_numpy()
     low, high = style.chance_limits(seen if seen.any() else table["outage_hi"].to_numpy())
     low = max(low, high * 1e-6)

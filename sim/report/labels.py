@@ -51,7 +51,7 @@ def key_label(key: str) -> str:
 
 
 def value_label(value: Any) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def setting_label(key: str, value: Any) -> str:

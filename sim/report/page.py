@@ -73,15 +73,16 @@ def publish(
 ) -> Path:
     """Write the report into a folder that the caller has locked."""
     manifest, pictures, files = results.manifest, [], dict[str, bytes]()
+    known = manifest.get("figures", [])
     for name, caption, draw in _figures(view or View.of(results), metrics, detail=view is not None):
+        earlier = [kind for kind in style.FORMATS if f"{name}.{kind}" in known]  # or they go stale
         with style.print_figure(width) as figure:
             draw(ax=figure.add_subplot())
-            rendered = style.render(figure, "png", file_format)
+            rendered = style.render(figure, "png", file_format, *earlier)
         files |= {f"{name}.{kind}": content for kind, content in rendered.items()}
         pictures.append((caption, base64.b64encode(rendered["png"]).decode()))
 
     # Listed before they are written, so that --force knows them from the user's own files.
-    known = manifest.get("figures", [])
     ours = [
         name for name in files if name in known or not (folder / layout.FIGURES / name).exists()
     ]

@@ -91,7 +91,7 @@ def legend(ax: Axes, title: str | None = None) -> None:
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
     if width_inch < 5:
         longest = max(len(row) for label in labels for row in label.splitlines() or [""])
-        columns = min(len(labels), max(1, int(width_inch * 15 / (longest + 8))))
+        columns = min(len(labels), max(1, int(width_inch * 16 / (longest + 7))))
         place = {"loc": "lower center", "bbox_to_anchor": (0.45, 1), "ncols": columns}
     title = plain(title) if title else None
     ax.legend(
@@ -147,7 +147,7 @@ def chances_on_y(ax: Axes, low: float, high: float) -> None:
 
 def footnote(ax: Axes, x_label: str, note: str = "") -> None:
     """Label the x axis, with a line below on what the figure holds fixed."""
-    width = int(14 * ax.figure.bbox.width / ax.figure.dpi)
+    width = int(11 * ax.figure.bbox.width / ax.figure.dpi)
     ax.set_xlabel(plain(x_label) + (f"\n({plain(note, width)})" if note else ""))
 
 

@@ -109,7 +109,9 @@ def _lines(
     if is_geometric(swept):
         style.log_x(ax)
         if len(swept) <= 8:
-            ax.set_xticks(swept)
+            ax.set_xticks(
+                swept, [f"{float(f'{value:.3g}') if value % 1 else value:g}" for value in swept]
+            )
     elif swept.dtype.kind == "i":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
 

@@ -171,7 +171,7 @@ def budget_table(budget: pd.DataFrame) -> TextTable:
     keys = list(budget.columns[1 : list(budget.columns).index("bit_rate_mbps")])
     rows = [[labels.key_label(key), *(labels.value_label(p[key]) for p in points)] for key in keys]
     for name, label in _BUDGET_ROWS.items():
-        if not all(math.isnan(point[name]) for point in points):
+        if f"radio.{name}" not in keys and not all(math.isnan(point[name]) for point in points):
             in_db = name.rpartition("_")[2].startswith("db")
             values = (point[name] for point in points)
             rows.append(

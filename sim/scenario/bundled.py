@@ -34,11 +34,11 @@ def headline(path: Path) -> str:
     return read_text(path).partition("\n")[0].lstrip("# ")
 
 
-def copy_scenario(name: str, folder: Path) -> list[Path]:
-    """Copy a bundled scenario, and the tables named after it, without overwriting anything."""
-    files = bundled("scenario")
-    name = choose(name.removesuffix(".toml"), files, "bundled scenario")
-    sources = [files[name], *sorted(FOLDERS["scenario"].glob(f"{name}-*.csv"))]
+def copy_bundled(name: str, folder: Path) -> list[Path]:
+    """Copy a scenario or a preset, and the tables named after it, without overwriting anything."""
+    files = bundled("scenario") | bundled("preset")
+    name = choose(name.removesuffix(".toml"), files, "bundled name")
+    sources = [files[name], *sorted(files[name].parent.glob(f"{name}-*.csv"))]
     targets = [folder / source.name for source in sources]
     for target in targets:
         if target.exists():

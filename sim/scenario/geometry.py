@@ -135,4 +135,9 @@ def resolve_law(settings: Settings, site: Site, band: Band) -> Law:
         return DualSlope(band, offset_db, gamma, breakpoint_m)
     if law is TwoRay and not site.plane_earth:
         raise InputError("path_loss.model: 'two_ray' needs geometry.kind = 'plane_earth'.")
+    if law is TwoRay:
+        settings.notes.append(
+            "With 'two_ray' the range ends at the first null that is deep enough. The link may "
+            "work again beyond it; see the outage by distance."
+        )
     return law(band, offset_db)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sim.errors import InputError, blame
+from sim.errors import InputError, blame, counted
 from sim.formats.channels import read_channels
 from sim.formats.channels.reading import Reading
 from sim.geometry.site import Site
@@ -59,7 +59,7 @@ def resolve_source(settings: Settings, inputs: Inputs) -> Source:
 def _normalised(recorded: Recorded, how: str, name: str, inputs: Inputs) -> Recorded:
     energy = recorded.energy()
     level_db, spread_db = float(to_db(energy.mean())), float(np.std(to_db(energy)))
-    held = f"{len(energy):,} realisation{'s' * (len(energy) > 1)}"
+    held = counted(len(energy), "realisation")
     what = {
         "phased": f"{held}, and the intervals hold for that set alone",
         "unphased": f"{held} without phases, which are drawn uniformly",
@@ -128,6 +128,12 @@ def resolve_multipath(
         strongest_path = settings.get("multipath.mean_is", "total") == "strongest_path"
         if strongest_path:
             _check_rake_limit("multipath.mean_is: 'strongest_path'", site, law, receiver)
+            if fingers and isinstance(receiver, Rake) and receiver.selection == "first":
+                settings.notes.append(
+                    "Warning: under 'strongest_path' a short link has almost no echoes, so first "
+                    "fingers that miss its strongest tap collect nothing. Short links can then "
+                    "fail more than long ones, and the range can be 0."
+                )
         elif fingers and isinstance(law, DualSlope) and not site.plane_earth:
             settings.notes.append(
                 "The dual slope is taken as the loss of the channel's total energy, which is the "

@@ -42,6 +42,13 @@ def resolve_radio(settings: Settings, inputs: Inputs) -> Radio:
         with blame("radio.mask"):
             eirp_dbm = MASKS[mask].eirp_dbm(band) - settings.get("radio.backoff_db", 0.0)
         power_dbm = eirp_dbm - tx_gain_dbi
+        if tx_gain_dbi:
+            settings.notes.append(
+                "The mask fixes the EIRP, so radio.tx_gain_dbi changes nothing. To fix the power "
+                "into the antenna, give radio.tx_power_dbm."
+            )
+    elif "radio.backoff_db" in settings and "radio.tx_power_dbm" not in settings:
+        raise InputError("radio.backoff_db needs radio.mask. Without one, lower tx_power_dbm.")
     else:
         power_dbm = settings.get("radio.tx_power_dbm", cure="Give it, or a mask, or a preset.")
     if check := settings.get("radio.check_mask", None):

@@ -10,7 +10,15 @@ from sim.errors import InputError, blame
 from sim.formats.text import parse_toml, read_toml
 from sim.scenario.bundled import locate
 from sim.scenario.keys import PATH_KEYS
-from sim.scenario.settings import check_alternatives, flatten, nest, overlay, tidy_key
+from sim.scenario.settings import (
+    check_alternatives,
+    check_key,
+    flatten,
+    nest,
+    overlay,
+    replaced,
+    tidy_key,
+)
 from sim.scenario.sweep import axis_specs, build_axes
 
 
@@ -44,7 +52,8 @@ class Scenario:
     def set(self, changes: Mapping[str, Any]) -> "Scenario":
         """Return a copy with some dotted keys changed, as ``--set`` does.
 
-        A key replaces its alternative and any axis that sweeps it; ``"sweep.KEY"`` sets an axis.
+        A key replaces its alternative and any axis that sweeps it, and None removes it.
+        ``"sweep.KEY"`` sets an axis.
         """
         changed = copy.copy(self)
         changed._update(changes)
@@ -66,12 +75,19 @@ class Scenario:
                     axes.update(axis_specs({key: value} if key else value))
                 else:
                     rest[name] = value
-            settings = flatten(rest)
+            removed = {tidy_key(name) for name, value in rest.items() if value is None}
+            for key in removed:
+                check_key(key)
+            settings = flatten({name: value for name, value in rest.items() if value is not None})
             check_alternatives(settings)
-            self._settings = overlay(self._settings, settings)
-            # An axis goes when a setting would replace a value of its key.
-            kept = overlay(dict.fromkeys(self._sweep, (1.0, 1.0)), settings).keys() - settings
-            self._sweep = {k: v for k, v in self._sweep.items() if k in kept} | axes
+            gone = replaced(self._settings | self._sweep, settings | axes) | removed
+            # A band stays under a swept frequency or width, which takes the other from it.
+            gone -= {"radio.band_mhz"} & self._settings.keys() - removed
+            self._settings = overlay(
+                {k: v for k, v in self._settings.items() if k not in gone}, settings
+            )
+            gone |= settings.keys()
+            self._sweep = {k: v for k, v in self._sweep.items() if k not in gone} | axes
             self._axes = build_axes(self._sweep)
 
 
@@ -84,18 +100,25 @@ def as_scenario(given: ScenarioLike) -> Scenario:
     return Scenario(given) if isinstance(given, Mapping) else Scenario.load(given)
 
 
+def _value(text: str) -> Any:
+    """Read TOML, or else bare words, alone or in a list; a shell eats their quotes."""
+    try:
+        return parse_toml(f"value = {text}")["value"]
+    except InputError:
+        if text[:1] + text[-1:] == "[]":
+            return [_value(item.strip()) for item in text[1:-1].split(",")]
+        return text
+
+
 def _parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
-    """Turn ``key=value`` texts into changes. A value is TOML, or else bare text."""
+    """Turn ``key=value`` texts into changes. No value removes the key."""
     changes = {}
     for assignment in assignments:
         name, equals, text = assignment.partition("=")
         if not equals:
             raise InputError(f"--set {assignment}: write key=value, such as shadowing.sigma_db=4.")
         key = tidy_key(name)
-        try:
-            value = parse_toml(f"value = {text}")["value"]
-        except InputError:
-            value = text.strip()
+        value = _value(text.strip()) if text.strip() else None
         # A path typed in a shell means the current folder, if something is there.
         if key in PATH_KEYS and isinstance(value, str):
             found = [value, *glob.glob(value)]  # noqa: PTH207

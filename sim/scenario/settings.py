@@ -105,6 +105,11 @@ def check_alternatives(flat: Flat) -> None:
             raise InputError(f"{key} and {rival} contradict each other. Keep one of them.{hint}")
 
 
+def replaced(lower: Flat, upper: Flat) -> set[str]:
+    """Return the keys that are alternatives of those in ``upper``."""
+    return {key for _, keys in _excluded(upper, has_ofdm(lower, upper)) for key in keys}
+
+
 def overlay(lower: Flat, upper: Flat) -> Flat:
     """Return ``lower`` with ``upper`` on top. A key replaces itself and its alternative."""
     merged = dict(lower)
@@ -112,10 +117,8 @@ def overlay(lower: Flat, upper: Flat) -> Flat:
         low_mhz, high_mhz = lower["radio.band_mhz"]
         merged["radio.frequency_mhz"] = (low_mhz + high_mhz) / 2
         merged["radio.bandwidth_mhz"] = high_mhz - low_mhz
-    for _, excluded in _excluded(upper, has_ofdm(lower, upper)):
-        for key in excluded:
-            merged.pop(key, None)
-    return merged | upper
+    gone = replaced(lower, upper)
+    return {key: value for key, value in merged.items() if key not in gone} | upper
 
 
 class Settings:

@@ -84,7 +84,10 @@ def check_all_used(keys: Iterable[str], used: Flat) -> None:
     for key in sorted(keys):
         choices = [f"{k} = {used[k]!r}" for k in _CHOOSERS.get(key.split(".")[0], ()) if k in used]
         chosen = " and ".join(choices) or "these settings"
-        raise InputError(f"{key}: it is not used with {chosen}. Remove it, or change the choice.")
+        raise InputError(
+            f"{key}: it is not used with {chosen}. Change the choice, or remove the key; "
+            f"`--set {key}=` does so for one run."
+        )
 
 
 def expand(scenario: Scenario, needs_site: bool = True) -> Study:
@@ -118,11 +121,11 @@ def expand(scenario: Scenario, needs_site: bool = True) -> Study:
                 settings.used if common is None else dict(common.items() & settings.used.items())
             )
         check_all_used(given - used.keys(), used)
+        for key in scenario._settings.keys() - given - {"radio.band_mhz"}:
+            raise InputError(f"{key} and the sweep contradict each other at every point. Keep one.")
 
     if "radio.bit_rate_mbps" in axes and all(p.radio.stated_sensitivity_dbm for p in points):
-        notes["A stated sensitivity does not follow the swept bit rate. Give the noise terms."] = (
-            None
-        )
+        inputs.notes.append("A stated sensitivity does not follow the swept bit rate.")
     shared = {key: value for key, value in (common or {}).items() if key not in axes}
     resolved = scenario.to_dict() | nest(overlay(shared, scenario._settings))
     all_notes = list(dict.fromkeys([*inputs.notes, *notes]))

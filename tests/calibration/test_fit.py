@@ -110,3 +110,18 @@ def test_public_measurements(data):
     with pytest.warns(sim.UwbsimWarning, match="ceiling near -7[89].*saturates"):
         los = sim.fit(data / "measurements/warsaw/derived_power.csv", where="label=LOS", **columns)
     assert los.models["log_distance"].parameters["exponent"] == pytest.approx(0.27, abs=5e-3)
+
+
+def test_censoring_of_a_few_widely_scattered_readings_a_spot(fit):
+    rng, spot_m = np.random.default_rng(3), np.geomspace(1, 60, 1500)
+    power_dbm = np.repeat(-40 - 28 * np.log10(spot_m) + rng.normal(0, 2, 1500), 3) + rng.normal(
+        0, 5, 4500
+    )
+    line = fit(spot_m.repeat(3), np.clip(power_dbm, -80, -60), floor=-80, ceiling=-60).models[
+        "log_distance"
+    ]
+    for ours, name, truth in (
+        (line.parameters["exponent"], "exponent", 2.8),
+        (line.sigma_db, "sigma_db", np.hypot(2, 5)),
+    ):
+        assert ours == pytest.approx(truth, abs=np.ptp(line.intervals[name]))

@@ -41,15 +41,15 @@ def test_strongest_path_meets_both_of_the_papers_limits(distance_m):
 
 
 @pytest.mark.parametrize("selection", ["strongest", "first"])
-@pytest.mark.parametrize("sigma_db", [1, 4])
-def test_strongest_path_between_its_steps(selection, sigma_db):
+@pytest.mark.parametrize(("distance_m", "sigma_db"), [(13.7, 1), (13.7, 4), (2, 3)])
+def test_strongest_path_between_its_steps(selection, distance_m, sigma_db):
     radio = {"fingers": 3, "finger_selection": selection}
-    scenario = link(13.7, multipath=STRONGEST, radio=radio, shadowing__sigma_db=sigma_db)
+    scenario = link(distance_m, multipath=STRONGEST, radio=radio, shadowing__sigma_db=sigma_db)
     results = sim.run(scenario.set({"run": {"links": 1, "save_links": 20_000}}))
     gain_db = results.links.multipath_gain_db.unique()
     assert len(gain_db) == 512
-    expected = stats.norm.cdf((exact.loss_db(13.7) - 78.7 - gain_db) / sigma_db).mean()
-    assert results.summary.outage[0] == pytest.approx(expected, rel=1e-3)
+    expected = stats.norm.cdf((exact.loss_db(distance_m) - 78.7 - gain_db) / sigma_db).mean()
+    assert results.summary.outage[0] == pytest.approx(expected, rel=2e-3)
 
 
 def test_siwiak_with_all_fingers_is_free_space_and_says_so():

@@ -5,7 +5,7 @@ import pytest
 
 import sim
 from tests.support import exact
-from tests.support.cases import field, link, office, row
+from tests.support.cases import field, link, office, room, row
 
 
 def over_seeds(scenario, count):
@@ -71,3 +71,23 @@ def test_a_tail_that_the_channels_have_not_shown():
     narrow = {"radio.bandwidth_mhz": 0.1, "multipath": {"model": "tg3a-cm2", "realisations": 256}}
     rows = over_seeds(link(10, -135, run__links=1).set(narrow), 20)
     assert (rows.outage_hi > exact.faded_failure(120.7 - exact.loss_db(10), 4)).all()
+
+
+def test_a_nook_that_the_first_placements_miss():
+    nook = [{"from_m": [0, 0.3], "to_m": [0.3, 0], "loss_db": 60}]
+    scenario = room(
+        -110, geometry__tx__position_m=[20, 12.5], geometry__walls=nook, run__links=8192
+    )
+    assert (over_seeds(scenario, 10).outage_hi > 0.3**2 / 2 / 1000).all()
+
+
+def test_coverage_by_several_anchors_when_one_link_alone_has_no_range():
+    corners = [[0, 0], [3, 0], [0, 3], [3, 3]]
+    tables = {
+        "radio.preset": "mb-ofdm-480",
+        "multipath": {"model": "tg3a-cm4", "realisations": 512},
+    }
+    tables |= {"geometry": {"size_m": [4, 4], "tx.positions_m": corners}, "run.links": 4096}
+    rows = over_seeds(sim.Scenario(tables).set({"run.reliability": 0.95}), 8)
+    assert (rows.range_m == 0).all()
+    assert (rows.coverage_hi - rows.coverage_lo).min() > 2 * rows.coverage.std() > 0

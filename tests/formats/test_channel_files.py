@@ -2,6 +2,7 @@ import json
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import io, stats
 
@@ -51,7 +52,7 @@ def test_public_profiles_and_measurements(data):
     )
     logs = sim.channel(str(folder / "decaranging/*.log"))
     assert (logs.realisations, captured(logs)) == (40, pytest.approx(1, abs=1e-3))
-    assert logs.rms_delay_ns < 15  # with the noise it would be over 50
+    assert logs.profile.delay_ns.min() > -20  # one frame of 1.log has a stray sample 500 ns early
     sweep = np.loadtxt(folder / "touchstone/nominal_converted.s2p", comments=["!", "#"])
     power = sweep[:, 3] ** 2 + sweep[:, 4] ** 2
     top = sim.channel(folder / "touchstone/nominal_converted.s2p", band_mhz=(29000, 29500))
@@ -214,6 +215,7 @@ def test_an_export_reads_back_the_same(tmp_path, source, ending):
     [
         ("delay,power_db\n0,0\n5,-3\n", "names no unit"),
         ("Delays,power_db\n0,0\n5e-9,-3\n", "names no unit"),
+        ("delay_ns,amplitude\n0,-60\n5,-63\n", "amplitude_db"),
         ("0,1\n5,0.5\n", "unit of the delays"),
         ("delay_ns,power_db\n0,0\n5e-9,-3\n", "Check their unit"),
         ("delay_s,power_db\n0,0\n50,-3\n", "Check their unit"),
@@ -250,3 +252,48 @@ def test_a_matrix_needs_its_step_and_axis(tmp_path, options, message):
     np.save(tmp_path / "cir.npy", np.ones((3, 5), complex))
     with pytest.raises(sim.InputError, match=message):
         sim.channel(tmp_path / "cir.npy", **options)
+
+
+def sampled_and_exact(tmp_path, model, width_mhz, oversampling, length, noise=0.0):
+    """Write a model's rays, and the same rays as band-limited samples with a long lead-in."""
+    sim.channel(model, realisations=12).export(tmp_path / "rays.parquet")
+    rays, step_ns = pd.read_parquet(tmp_path / "rays.parquet"), 1e3 / width_mhz / oversampling
+    rows = []
+    for _, one in rays.groupby("realisation"):
+        gain = (one.re + 1j * one.im) * np.exp(-2j * np.pi * 3.96 * one.delay_ns)
+        cells = (
+            np.arange(length)[:, None] / oversampling - 150
+        ) - one.delay_ns.to_numpy() * width_mhz / 1e3
+        rows.append(np.sinc(cells) @ gain.to_numpy())
+    scatter = np.random.default_rng(0).standard_normal((12, 2 * length)).view(complex)
+    np.save(tmp_path / "samples.npy", np.array(rows) + noise * scatter)
+    options = {"sample_step_ns": step_ns, "delay_axis": 1, "measured_bandwidth_mhz": width_mhz}
+    return {"file": tmp_path / "samples.npy"} | options, {"file": tmp_path / "rays.parquet"}
+
+
+@pytest.mark.parametrize(("oversampling", "noise"), [(1, 0), (1, 1e-4), (1, 2e-3), (3, 0)])
+@pytest.mark.parametrize(
+    "radio",
+    [
+        {"preset": "mb-ofdm-200"},
+        {"preset": "impulse-radio-28", "finger_selection": "first", "fingers": 64},
+    ],
+)
+def test_samples_give_what_their_rays_give_however_clean(tmp_path, radio, oversampling, noise):
+    both = sampled_and_exact(tmp_path, "tg3a-cm3", 1584, oversampling, 700 * oversampling, noise)
+    samples, rays = (
+        sim.budget({"radio": radio, "multipath": m, "shadowing.sigma_db": 3}) for m in both
+    )
+    # Samples are scaled to unit energy in the band, and rays are not: that differs by about 0.3 dB.
+    assert samples.fade_margin_db[0] == pytest.approx(rays.fade_margin_db[0], abs=0.6)
+
+
+def test_a_slow_tail_is_not_taken_for_noise(tmp_path):
+    scatter = np.random.default_rng(0).standard_normal((100, 256)).view(complex)
+    np.save(tmp_path / "tail.npy", scatter * np.exp(-np.arange(128) / 85))
+    assert sim.channel(tmp_path / "tail.npy", sample_step_ns=2, delay_axis=1).rays == 128
+
+
+def test_a_column_that_is_not_used_is_named(tmp_path):
+    with pytest.warns(sim.UwbsimWarning, match="ignored 'run'.*'realisation'"):
+        sim.channel(table(tmp_path / "a.csv", "run,delay_ns,power_db", [1, 2], [0, 40], [0, 0]))

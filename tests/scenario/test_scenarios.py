@@ -73,6 +73,7 @@ def edited(scenario, key, value):
         (office(), ("sweep", "run.seed"), {"start": 3, "stop": 1, "step": 1}, ["empty"]),
         (office(), ("sweep", "run.seed"), {"start": 0, "stop": 1e15, "step": 1}, ["100,000"]),
         (office(), ("sweep", "path_loss.gamma"), [3, 1.5], ["path_loss.gamma", "1.5"]),
+        (office(), ("sweep", "radio.mask"), ["fcc-indoor"], ["radio.tx_power_dbm", "contradict"]),
         (office(), ("sweep", "path_loss.gama"), [3], ["'path_loss.gamma'"]),
         (room(), ("sweep", "geometry.tx.position_m"), [[1, 1], [50, 1]], ["outside", "point 1"]),
     ],
@@ -158,3 +159,11 @@ def test_files_as_people_save_them(tmp_path, encoding):
     (point,) = expand(sim.Scenario.load(folder / "étude.toml"), needs_site=False).points
     assert (point.radio.tx_power_dbm, point.fading.count) == (-14.3, 100)
     assert point.site.walls.rows[0] == pytest.approx([0.5, 0, 0.5, 2.505, 6.9])
+
+
+def test_set_removes_keys_and_takes_bare_words(cli):
+    Path("a.toml").write_text(to_toml(room(geometry__tx__position_m=[1, 1]).to_dict()))
+    change = ["budget", "a.toml", "--set", "geometry.tx.placement=uniform"]
+    assert "--set geometry.tx.position_m=" in cli(*change).err
+    sweep = "sweep.radio.mask=[fcc-indoor, eu-generic]"
+    assert "eu-generic" in cli(*change, "--set", "geometry.tx.position_m=", "--set", sweep).out

@@ -1,6 +1,7 @@
 """uwbsim's own table of rays, in which the column names carry the units."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,22 +9,31 @@ import numpy as np
 
 from sim.errors import InputError
 from sim.files import write_whole
-from sim.formats.channels.reading import NS_PER, Reading, has_phase
+from sim.formats.channels.reading import NS_PER, Reading, check_not_db, has_phase
 from sim.formats.numbers import is_blank
 from sim.formats.table import Table
-from sim.multipath.rays import Rays
 from sim.multipath.recorded import Recorded
 from sim.units import Array
 
 _RADIANS_PER = {"rad": 1.0, "deg": np.pi / 180}
 _REALISATION = [
     stem + ending
-    for stem in ("realisation", "realization", "channel", "snapshot")
+    for stem in ("realisation", "realization", "channel", "snapshot", "link", "rx")
     for ending in ("", "id", "index", "no", "number")
 ]
 
 
 def read(table: Table, reading: Reading) -> Recorded:
+    recorded = _read(table, reading)
+    if others := [f"'{name}'" for i, name in enumerate(table.names) if i not in table.taken]:
+        hint = "; if one tells realisations apart, name it 'realisation'" * (
+            len(recorded.rays) == 1
+        )
+        reading.notes.append(f"ignored {', '.join(others)}{hint}")
+    return recorded
+
+
+def _read(table: Table, reading: Reading) -> Recorded:
     column, unit = table.require(
         ["delay", "delays", "tau", "time", "excessdelay"], list(NS_PER), "delay_ns"
     )
@@ -54,7 +64,7 @@ def read(table: Table, reading: Reading) -> Recorded:
         delay_ns[order], gain[order], np.bincount(owner), holds_carrier and carrier_mhz is None
     )
     if carrier_mhz is not None:
-        rays = Rays(rays.delay_ns, rays.gain, rays.counts, carrier_mhz)
+        rays = replace(rays, carrier_mhz=carrier_mhz)
     if measured_mhz := _constant(table, "measuredbandwidth"):
         return Recorded(rays, "phased" if phased else "unphased", measured_mhz=measured_mhz)
     marked = table.find(["specular"])
@@ -93,8 +103,8 @@ def _gains(table: Table, reading: Reading) -> tuple[Array, bool, bool]:
         if not unit:
             reading.notes.append(f"'{name}' was taken as a linear power; for dB name it 'power_db'")
         gain = np.sqrt(gain)
-    elif gain.max() <= 0 and gain.min() < -3 and len(gain) > 4:
-        raise InputError(f"no '{name}' is above 0. If it is in dB, name the column 'amplitude_db'.")
+    else:
+        check_not_db(gain, f"no '{name}' is above 0. If it is in dB, name it 'amplitude_db'.")
     phase = table.find(["phase"], list(_RADIANS_PER))
     if not phase:
         return gain, False, has_phase(gain)

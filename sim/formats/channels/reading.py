@@ -82,3 +82,10 @@ class Reading:
 def has_phase(gain: Array) -> bool:
     """Whether gains are more than magnitudes."""
     return bool(np.iscomplexobj(gain) and gain.imag.any()) or bool((gain.real < 0).any())
+
+
+def check_not_db(amplitude: Array, message: str) -> None:
+    """Refuse amplitudes that are all negative and large, as levels in dB are."""
+    values = amplitude.real[~np.isnan(amplitude)]
+    if values.size > 1 and not np.imag(amplitude).any() and values.max() <= 0 and values.min() < -2:
+        raise InputError(message)

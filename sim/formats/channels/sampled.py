@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sim.errors import InputError, import_extra, suggestion
-from sim.formats.channels.noise import from_samples
+from sim.errors import InputError, counted, import_extra, suggestion
 from sim.formats.channels.reading import Reading
+from sim.formats.channels.responses import from_samples
 from sim.formats.text import parsing
 from sim.multipath.recorded import Recorded
 from sim.units import Array
@@ -69,7 +69,7 @@ def read_decaranging(text: str, reading: Reading) -> Recorded | None:
     if len({len(response) for response in responses}) != 1:
         raise InputError("the log needs 'RX OK' frames with accumulators, all of one length.")
     if failed:
-        reading.notes.append(f"skipped {failed} frames that failed")
+        reading.notes.append(f"skipped {counted(failed, 'frame')} that failed")
     return from_samples(np.array(responses), 500 / _DW1000_MHZ, _DW1000_MHZ, reading, first_paths)
 
 
@@ -97,16 +97,12 @@ def read_touchstone(path: Path, text: str, reading: Reading) -> Recorded | None:
         raise InputError("the frequencies must rise in equal steps. Sweep linearly.")
 
     # The delay axis is a circle; cut it in the middle of its quietest stretch.
-    bare, tapered = (np.fft.ifft(response * w) for w in (1, np.hanning(count + 2)[1:-1]))
+    tapered = np.fft.ifft(response * np.hanning(count + 2)[1:-1])
     power, stretch = np.abs(tapered) ** 2, max(1, count // 4)
     running = np.cumsum(np.r_[power, power[:stretch]] + 1e-9 * power.max())
     index = np.arange(count) + np.argmin(running[stretch:] - running[:-stretch]) + stretch // 2
-    to_centre = np.exp(-1j * np.pi * index * (count - 1) / count)
+    samples = np.fft.ifft(response)[index % count] * np.exp(-1j * np.pi * index * (1 - 1 / count))
+    width_mhz, centre_mhz = float(np.ptp(even_mhz)), float(even_mhz.mean())
     return from_samples(
-        (bare[index % count] * to_centre)[None],
-        1e3 / (count * step_mhz),
-        float(even_mhz[-1] - even_mhz[0]),
-        reading,
-        tapered=tapered[index % count][None],
-        carrier_mhz=float(even_mhz.mean()),
+        samples[None], 1e3 / (count * step_mhz), width_mhz, reading, None, centre_mhz
     )
