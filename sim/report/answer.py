@@ -19,10 +19,8 @@ def _share(chance: float) -> str:
 def _outage(row: dict[str, Any], things: str) -> str:
     outage, _, high = interval(row, "outage")
     if high < 1e-15:
-        return f"fewer than one in 10¹⁵ {things} fail"
-    if high > 3 * outage:
-        return f"at most {_share(high)} {things} fail"
-    return f"{_share(outage)} {things} fail"
+        return f"fewer than one in 10¹⁵ {things}"
+    return f"at most {_share(high)} {things}" if high > 3 * outage else f"{_share(outage)} {things}"
 
 
 def _reach(range_m: float) -> str:
@@ -54,8 +52,7 @@ def answer(results: Results) -> list[str]:
             f"{reach} {between([_reach(r['range_m']) + at for r, at in extremes('range_m')])}."
         ]
     outages = [_outage(row, things) + at for row, at in extremes("outage")]
-    if len(outages) == 2:
-        outages = [f"at best {outages[0]}, and at worst {outages[1]}"]
+    failing = f"{outages[0]} fail" if len(outages) == 1 else f"the outage runs {between(outages)}"
     shares = [f"{100 * row['coverage']:.1f} %" for row, _ in extremes("coverage")]
     coverage = between(list(dict.fromkeys(shares)))
-    return [*sentences, f"Over the whole site, {outages[0]}.", f"{coverage.capitalize()} {work}."]
+    return [*sentences, f"Over the whole site, {failing}.", f"{coverage.capitalize()} {work}."]

@@ -51,7 +51,7 @@ def plot_heat_map(
     )
     if norm:
         style.log_chances(bar.ax.yaxis, low, high)
-    room = 4 if ax.figure.bbox.width / ax.figure.dpi < 5 else 10
+    room = 4 if style.narrow(ax) else 10
     for axis, names, most in ((ax.xaxis, across, room), (ax.yaxis, up, 10)):
         ticks = range(0, len(names), -(-len(names) // most))
         texts = (names[i] if isinstance(names[i], str) else f"{names[i]:.4g}" for i in ticks)

@@ -49,7 +49,7 @@ def plot_fit(fit: Fit, ax: Axes | None = None) -> Axes:
             dots: dict[str, Any] = {
                 "ms": 2.5,
                 "mew": 0.6,
-                "color": "0.45",
+                "color": style.COLOURS[4] if censored else "0.35",
                 "alpha": 0.6,
                 "rasterized": len(rows) > 5000,
             }

@@ -14,7 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import AutoLocator, FuncFormatter, LogLocator, NullLocator
+from matplotlib.transforms import blended_transform_factory
 
 from sim.errors import choose
 from sim.files import write_whole
@@ -82,17 +83,27 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return pyplot.subplots(layout="constrained")[1]
 
 
+def _width_inch(ax: Axes) -> float:
+    return float(ax.figure.bbox.width / ax.figure.dpi)
+
+
+def narrow(ax: Axes) -> bool:
+    return _width_inch(ax) < 5
+
+
 def legend(ax: Axes, title: str | None = None) -> None:
     """Put the legend where it hides no data: right of wide axes, above narrow ones."""
     handles, labels = ax.get_legend_handles_labels()
     if not labels:
         return
-    width_inch = ax.figure.bbox.width / ax.figure.dpi
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
-    if width_inch < 5:
+    if narrow(ax):
         longest = max(len(row) for label in labels for row in label.splitlines() or [""])
-        columns = min(len(labels), max(1, int(width_inch * 16 / (longest + 7))))
-        place = {"loc": "lower center", "bbox_to_anchor": (0.45, 1), "ncols": columns}
+        columns = min(len(labels), max(1, int(_width_inch(ax) * 15 / (longest + 7))))
+        # Centred on the figure, since long tick labels push the axes to the right.
+        above = blended_transform_factory(ax.figure.transSubfigure, ax.transAxes)
+        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "bbox_transform": above}
+        place["ncols"] = columns
     title = plain(title) if title else None
     ax.legend(
         handles, labels, title=title, frameon=False, handlelength=2.8, columnspacing=1, **place
@@ -147,7 +158,7 @@ def chances_on_y(ax: Axes, low: float, high: float) -> None:
 
 def footnote(ax: Axes, x_label: str, note: str = "") -> None:
     """Label the x axis, with a line below on what the figure holds fixed."""
-    width = int(11 * ax.figure.bbox.width / ax.figure.dpi)
+    width = int(11 * _width_inch(ax))
     ax.set_xlabel(plain(x_label) + (f"\n({plain(note, width)})" if note else ""))
 
 
@@ -159,9 +170,23 @@ def print_figure(width: str = "two-column", rows: float = 1) -> Iterator[Figure]
         yield Figure(figsize=(width_inch, height_inch * (0.4 + 0.6 * rows)), dpi=_DPI)
 
 
+def _make_room(figure: Figure) -> None:
+    """Grow the figure for many bars or a legend on top, and fix how many ticks it has."""
+    for ax in figure.axes:
+        height_inch = max(figure.get_figheight(), 0.9 + 0.14 * len(ax.patches))
+        if narrow(ax) and (key := ax.get_legend()):
+            height_inch += max(key.get_window_extent().height / _DPI - 0.3, 0)
+        figure.set_figheight(height_inch)
+        # Otherwise the layout changes their number, and with it the width of their labels.
+        for axis in (ax.xaxis, ax.yaxis):
+            if isinstance(locator := axis.get_major_locator(), AutoLocator):
+                locator.set_params(nbins=6 if narrow(ax) else 8, steps=[1, 2, 5, 10])
+
+
 def render(figure: Figure, *file_formats: str) -> dict[str, bytes]:
     """Return the figure's files, with no date in them. Call it once, inside `print_figure`."""
     canvas = FigureCanvasAgg(figure)
+    _make_room(figure)
     # One pass of this costs a third of what `savefig` spends on a layout engine.
     figure.tight_layout(pad=0.4, h_pad=1)
     figure.set_layout_engine(None)

@@ -161,7 +161,9 @@ def _bars(
         ax.set_xlim(start, limits[1] * (limits[1] / start) ** 0.12)
         style.log_chances(ax.xaxis, start, limits[1])
     else:
-        ax.margins(x=0.14)
+        ax.margins(x=0.25 if style.narrow(ax) else 0.12)
     if limits or metric == "coverage":  # the room for the labels is no part of the scale
         most = 1 if limits else 100
-        ax.set_xticks([t for t in ax.get_xticks() if start <= t <= min(most, ax.get_xlim()[1])])
+        end = min(most, ax.get_xlim()[1])
+        ticks = ax.get_xticks() if log else MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, end)
+        ax.set_xticks([tick for tick in ticks if start <= tick <= end])

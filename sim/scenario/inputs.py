@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from sim.errors import InputError, blame
 from sim.formats.text import read_toml
 from sim.multipath.rays import Source
-from sim.scenario.bundled import locate
+from sim.scenario.bundled import FOLDERS, locate
 from sim.scenario.settings import Flat, check_alternatives, flatten, tidy_key
 
 T = TypeVar("T")
@@ -53,6 +53,8 @@ class Inputs:
         """Keep a file's hash, under its path from the scenario's folder if it lies inside."""
         path = Path(os.path.normpath(path))
         name = path.relative_to(self.folder) if path.is_relative_to(self.folder) else path
+        if path.parent == FOLDERS["preset"]:
+            name = Path(f"bundled preset {path.stem}")
         with path.open("rb") as file:
             self.hashes[name.as_posix()] = hashlib.file_digest(file, "sha256").hexdigest()
 

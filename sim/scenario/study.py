@@ -127,6 +127,7 @@ def expand(scenario: Scenario, needs_site: bool = True) -> Study:
     if "radio.bit_rate_mbps" in axes and all(p.radio.stated_sensitivity_dbm for p in points):
         inputs.notes.append("A stated sensitivity does not follow the swept bit rate.")
     shared = {key: value for key, value in (common or {}).items() if key not in axes}
-    resolved = scenario.to_dict() | nest(overlay(shared, scenario._settings))
+    resolved = nest(overlay(shared, scenario._settings))
+    resolved |= {"sweep": scenario.to_dict()["sweep"]} if axes else {}
     all_notes = list(dict.fromkeys([*inputs.notes, *notes]))
     return Study(scenario.name, points, axes, resolved, inputs.sources, inputs.hashes, all_notes)

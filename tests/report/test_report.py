@@ -115,6 +115,23 @@ def test_legends_hide_no_data_and_nothing_is_cut(three_axes, width, plot):
     assert Image.open(io.BytesIO(png)).width == round(300 * style.SIZES_INCH[width][0])
 
 
+def test_many_bars_fit_one_column():
+    sweep = {"radio.preset": [f"mb-ofdm-{rate}" for rate in (110, 200, 480)]}
+    sweep["multipath.model"] = ["none", "rayleigh", "tg4a-cm1", "tg4a-cm2", "tg4a-cm9"]
+    tables = {
+        "geometry.size_m": [9, 9],
+        "multipath.realisations": 20,
+        "run.links": 1,
+        "sweep": sweep,
+    }
+    with style.print_figure("one-column") as figure:
+        ax = sim.plot_sweep(sim.run(tables), "range", figure.add_subplot())
+        style.render(figure, "png")
+        assert all(figure.bbox.contains(*corner) for corner in ax.get_tightbbox().corners())
+        boxes = [text.get_window_extent().padded(-2) for text in ax.texts]
+        assert [box.count_overlaps(boxes) for box in boxes] == [1] * 15
+
+
 def test_a_thousand_points_give_a_few_figures_and_options_choose_others(cli):
     sweep = {
         "radio.tx_power_dbm": range(-30, -10),
