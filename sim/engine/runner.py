@@ -7,7 +7,7 @@ from sim.engine.channel_fades import FadeRecipe
 from sim.engine.channel_notes import band_notes, delay_notes
 from sim.engine.channel_sets import ChannelSets
 from sim.engine.coverage_map import has_map
-from sim.engine.schedule import LinkTasks, Progress, next_links, save_tasks, spread_evenly
+from sim.engine.schedule import LinkTasks, Progress, next_links, save_tasks
 from sim.engine.tally import Tally
 from sim.engine.tasks import Failure, Job, attempt
 from sim.engine.workers import T, Workers, WorkersLost
@@ -17,6 +17,7 @@ from sim.results.journal import Journal
 from sim.results.outcome import Outcome
 from sim.scenario.point import Channels
 from sim.scenario.study import Study
+from sim.scenario.sweep import spread
 
 OnProgress: TypeAlias = Callable[[float, float], None]  # the work done, and all of it
 _MOST_MAPS, _MOST_CURVES = 100, 16
@@ -145,8 +146,8 @@ class Runner:
         for i, p in enumerate(points):
             heights = p.path.law.uses_heights and p.site.height_product_m2
             curves.setdefault((p.path, heights, p.path.strongest_path and p.fading), i)
-        with_map = set(spread_evenly(mapped, _MOST_MAPS))
-        with_curves = set(spread_evenly(list(curves.values()), _MOST_CURVES))
+        with_map = set(spread(mapped, _MOST_MAPS))
+        with_curves = set(spread(list(curves.values()), _MOST_CURVES))
         return {
             i: Job(point, FadeRecipe.of(point, captures), i in with_map, i in with_curves)
             for i, point in enumerate(points)

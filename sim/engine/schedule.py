@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 from sim.engine.sampling import Plan, power_of_two
 from sim.engine.tally import Tally
@@ -12,7 +11,6 @@ from sim.engine.tasks import Job, LinkTask, SaveTask
 from sim.results.outcome import Outcome
 from sim.scenario.point import Point
 
-T = TypeVar("T")
 _TASK_S = 1.0
 _FIRST_LINKS = 1 << 14
 _SAVE_BLOCKS = 4
@@ -56,12 +54,6 @@ def next_links(point: Point, outcome: Outcome) -> int | None:
         growth = min(1.2 * min(miss, 100) ** 2, 64 if point.method == "plain" else 8)
         return min(point.links, power_of_two(row["links"] * growth))
     return None
-
-
-def spread_evenly(items: Sequence[T], most: int) -> list[T]:
-    if len(items) <= most:
-        return list(items)
-    return [items[round(i * (len(items) - 1) / (most - 1))] for i in range(most)]
 
 
 class LinkTasks:

@@ -47,14 +47,15 @@ def _serve(parent: int) -> None:
 @contextmanager
 def _deaf_to_interrupts() -> Iterator[None]:
     """Processes started here inherit the deafness, so Ctrl-C cannot break their start-up."""
-    with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread() and signal.getsignal(
-            signal.SIGINT
-        ):
-            stack.callback(
-                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN)
-            )
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is None or threading.current_thread() is not threading.main_thread():
         yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def _installed_version() -> str:
@@ -68,12 +69,11 @@ class Workers(ExitStack):
         super().__init__()
         if jobs is not None and not (jobs >= 1 or jobs == -1):
             raise InputError(f"jobs must be 1 or more, or -1 for all cores, not {jobs}.")
-        self._jobs, self._scheduler = jobs, scheduler
+        self._jobs = jobs
         self._started = False
-        if scheduler:
-            self._connect(scheduler)
+        self._client = self._connect(scheduler) if scheduler else None
 
-    def _connect(self, address: str) -> None:
+    def _connect(self, address: str) -> Any:
         distributed = import_extra("distributed", "dask", "A Dask cluster")
         try:
             client = self.enter_context(distributed.Client(address, timeout=_CLUSTER_WAIT_S))
@@ -88,11 +88,25 @@ class Workers(ExitStack):
         if versions != {__version__}:
             self.close()
             raise InputError(f"the workers run uwbsim {sorted(versions)}. Install {__version__}.")
+        return client
+
+    def _parallel(self) -> Any:
+        import joblib
+
+        options: dict[str, Any] = {"return_as": "generator_unordered", "batch_size": 1}
+        if not self._client:
+            options |= {"max_nbytes": None, "initializer": _serve, "initargs": (os.getpid(),)}
+            return joblib.Parallel(self._jobs or -1, "loky", **options)
+        with joblib.parallel_config("dask", n_jobs=-1) as config:
+            # Told of one thread, joblib would run everything here instead of on the cluster.
+            threads = max(2, sum(self._client.nthreads().values()))
+            config["backend"].effective_n_jobs = lambda _: threads
+            return joblib.Parallel(**options)
 
     def map(self, tasks: Iterable[T], count: int, seconds: float) -> Iterator[tuple[T, Any]]:
         """Yield each task with its result, as they finish."""
         worth_it = self._jobs is not None or self._started or seconds > _WORTH_STARTING_S
-        if not count or (not self._scheduler and (self._jobs == 1 or count == 1 or not worth_it)):
+        if not count or (not self._client and (self._jobs == 1 or count == 1 or not worth_it)):
             yield from ((task, task.attempt()) for task in tasks)
             return
         import joblib
@@ -105,18 +119,15 @@ class Workers(ExitStack):
                 out[number] = task
                 yield joblib.delayed(_attempt)(number, task)
 
-        options: dict[str, Any] = {"backend": "dask", "n_jobs": -1}
-        if not self._scheduler:
-            options = {"backend": "loky", "n_jobs": self._jobs or -1, "max_nbytes": None}
-            options |= {"initializer": _serve, "initargs": (os.getpid(),)}
-        with joblib.parallel_config(**options):
-            parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1)
+        parallel = self._parallel()
         with _deaf_to_interrupts():
             results = parallel(calls())
         try:
             for number, result in results:
                 yield out.pop(number), result
         except Exception as error:
+            gone = self._client and self._client.status != "running"
+            error = ConnectionError("the scheduler is gone") if gone else error
             raise WorkersLost(
                 sorted({i for t in list(out.values()) for i in t.points}), error
             ) from None

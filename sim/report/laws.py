@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 
 from sim.errors import InputError
 from sim.report import style
-from sim.report.view import View, rows_of, spread
+from sim.report.view import View, rows_of
 from sim.results.results import Results
+from sim.scenario.sweep import spread
 
 
 def _laws(results: Results) -> tuple[list[tuple[str, pd.DataFrame]], str]:
@@ -19,7 +20,7 @@ def _laws(results: Results) -> tuple[list[tuple[str, pd.DataFrame]], str]:
         entry = int(curve["point"].iloc[0]), curve.dropna(axis=1)
         distinct.setdefault(curve["path_loss_db"].to_numpy().tobytes(), entry)
     laws = list(distinct.values())
-    chosen = dict(laws[i] for i in spread(len(laws), 4))
+    chosen = dict(spread(laws, 4))
     labels, title = View.of(results).tell_apart(chosen)
     return [(labels[point], curve) for point, curve in chosen.items()], title
 
@@ -87,7 +88,7 @@ def plot_rake_gain(results: Results, ax: Axes | None = None) -> Axes:
     ax = style.axes_or_new(ax)
     curves = results.path_loss.dropna(subset="rake_gain_db")
     points = curves["point"].unique().tolist()
-    labels, title = View.of(results).tell_apart(points[i] for i in spread(len(points), 7))
+    labels, title = View.of(results).tell_apart(spread(points, 7))
     for i, (point, label) in enumerate(labels.items()):
         curve = rows_of(curves, point)
         label = style.plain(label or "Rake", 28)

@@ -12,8 +12,9 @@ from matplotlib.patheffects import withStroke
 from sim.errors import InputError
 from sim.report import labels, style
 from sim.report.sweeps import metric_label, metric_values
-from sim.report.view import View, metric_name, rows_of, spread
+from sim.report.view import View, metric_name, rows_of
 from sim.results.results import Results
+from sim.scenario.sweep import spread
 
 _COLOUR_MAP = "viridis"  # even in lightness, so it survives greyscale and colour blindness
 
@@ -68,7 +69,7 @@ def mapped_points(view: View, most: int) -> list[int]:
         return []
     stored = view.results.coverage_map["point"].unique().tolist()
     points = [point for point in view.some_points(6)[0] if point in stored] or stored
-    return [points[i] for i in spread(len(points), most)]
+    return spread(points, most)
 
 
 def plot_coverage_map(results: Results, point: int | None = None, ax: Axes | None = None) -> Axes:

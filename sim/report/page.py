@@ -15,10 +15,11 @@ from sim.files import write_whole
 from sim.formats.toml_text import to_toml
 from sim.report import curves, laws, maps, style, sweeps, tables
 from sim.report.answer import answer
-from sim.report.view import METRICS, View, has_several_anchors, metric_name, spread
+from sim.report.view import METRICS, View, has_several_anchors, metric_name
 from sim.results import layout
 from sim.results.folder import locked
 from sim.results.results import Results, open_results
+from sim.scenario.sweep import spread
 
 _LARGE_SWEEP = 300
 _PAGE_ROWS, _PAGE_BUDGETS = 100, 6
@@ -99,7 +100,9 @@ def publish(
     page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
         manifest=manifest,
         answer=answer(results),
-        budget=tables.budget_table(results.budget.iloc[spread(len(results.budget), _PAGE_BUDGETS)]),
+        budget=tables.budget_table(
+            results.budget.iloc[spread(range(len(results.budget)), _PAGE_BUDGETS)]
+        ),
         points=len(results.summary),
         ranges=tables.range_table(results),
         summary=tables.summary_table(results, _PAGE_ROWS),

@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from sim.errors import InputError
 from sim.report import labels, style
-from sim.report.tables import reliability_label
-from sim.report.view import METRICS, View, metric_name, spread
+from sim.report.tables import interval_columns, reliability_label
+from sim.report.view import METRICS, View, metric_name
 from sim.results.results import Results
+from sim.scenario.sweep import spread
 from sim.units import Array
 
 _MOST_SERIES, _MOST_BARS = 6, 30
@@ -27,11 +28,7 @@ def metric_label(results: Results, metric: str) -> str:
 
 def metric_values(rows: pd.DataFrame, metric: str) -> Array:
     """Return the metric and its two bounds as rows; a margin has no interval."""
-    stem, unit = ("range", "_m") if metric == "range_m" else (metric, "")
-    names = [
-        name if name in rows else metric
-        for name in (metric, f"{stem}_lo{unit}", f"{stem}_hi{unit}")
-    ]
+    names = [name if name in rows else metric for name in interval_columns(metric)]
     values: Array = rows[names].to_numpy(dtype=float).T
     return values * 100 if metric == "coverage" else values
 
@@ -66,7 +63,8 @@ def plot_sweep(
     if view.by:
         names = view.axes[view.by]
         slices = [
-            (labels.value_label(names[i]), {view.by: i}) for i in spread(len(names), _MOST_SERIES)
+            (labels.value_label(names[i]), {view.by: i})
+            for i in spread(range(len(names)), _MOST_SERIES)
         ]
     series = [
         (style.plain(n, 28), metric_values(view.along(view.x, held), metric)) for n, held in slices
@@ -123,7 +121,7 @@ def _bars(
     metric: str,
     limits: tuple[float, float] | None,
 ) -> None:
-    shown = spread(len(names), max(2, _MOST_BARS // len(series)))
+    shown = spread(range(len(names)), max(2, _MOST_BARS // len(series)))
     height = 0.8 / len(series) if len(series) > 1 else 0.55
     seen = np.concatenate([values[0][values[0] > 0] for _, values in series])
     log = limits is not None and len(seen) > 0 and seen.max() > 300 * seen.min()

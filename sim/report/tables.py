@@ -114,9 +114,13 @@ def exact_table(frame: pd.DataFrame) -> TextTable:
     return TextTable([str(name) for name in frame], rows)
 
 
-def interval(row: dict[str, Any], metric: str) -> tuple[float, float, float]:
+def interval_columns(metric: str) -> tuple[str, str, str]:
     stem, unit = ("range", "_m") if metric == "range_m" else (metric, "")
-    return row[metric], row[f"{stem}_lo{unit}"], row[f"{stem}_hi{unit}"]
+    return metric, f"{stem}_lo{unit}", f"{stem}_hi{unit}"
+
+
+def interval(row: dict[str, Any], metric: str) -> list[float]:
+    return [row[name] for name in interval_columns(metric)]
 
 
 def reliability_label(results: Results) -> str:

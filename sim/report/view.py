@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from sim.errors import InputError, blame, choose
 from sim.report.labels import key_label, setting_label, value_label
 from sim.results.results import Results
+from sim.scenario.sweep import spread
 
 METRICS = {
     "outage": "Outage probability",
@@ -23,11 +23,6 @@ METRICS = {
 
 def metric_name(word: str) -> str:
     return choose("range_m" if word == "range" else word, METRICS, "metric")
-
-
-def spread(count: int, most: int) -> list[int]:
-    """Return up to ``most`` positions, evenly spread from the first to the last."""
-    return [round(i) for i in np.linspace(0, count - 1, min(count, most)).tolist()]
 
 
 @dataclass(frozen=True)
@@ -102,7 +97,8 @@ class View:
             other = {rest: len(self.axes[rest]) // 2}
         labels = self.axes[key]
         points = {
-            self.point({**other, key: i}): value_label(labels[i]) for i in spread(len(labels), most)
+            self.point({**other, key: i}): value_label(labels[i])
+            for i in spread(range(len(labels)), most)
         }
         return points, key_label(key), self.caption(other)
 

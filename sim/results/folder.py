@@ -1,5 +1,6 @@
 """Claiming a results folder: choosing it, locking it, and never losing what is in it."""
 
+import glob
 import itertools
 import sqlite3
 from collections.abc import Iterator
@@ -65,6 +66,12 @@ def default_folder(name: str, wanted: dict[str, Any], force: bool) -> Path:
     """Return ``results/NAME``, or the first ``NAME-2``, ``NAME-3`` … that is this run's or free."""
     suffixes = itertools.chain([""], (f"-{n}" for n in itertools.count(2)))
     candidates = (Path("results") / f"{name}{suffix}" for suffix in suffixes)
+    # A scenario stays where it is, so that forcing it again cannot replace another.
+    for folder in sorted(Path("results").glob(f"{glob.escape(name)}-[0-9]*")):
+        if folder.name[len(name) + 1 :].isdecimal() and _same(
+            layout.find_manifest(folder) or {}, wanted
+        ):
+            return folder
     return next(folder for folder in candidates if not _obstacle(folder, wanted, force))
 
 

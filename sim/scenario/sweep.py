@@ -2,9 +2,9 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from sim.errors import InputError, blame, suggestion
 from sim.scenario.settings import Flat, check_key, flatten, tidy_key, to_python, to_toml_value
 from sim.scenario.values import FINITE, count, one_of
 
+T = TypeVar("T")
 MAX_POINTS = 100_000
 _RANGE = {
     "start": FINITE,
@@ -121,3 +122,9 @@ def build_axes(specs: Mapping[str, Any]) -> list[Axis]:
                 raise InputError(f"{twice}: two axes set it. Keep one.")
             axes.append(Axis(key, layers, _labels(key, layers)))
     return axes
+
+
+def spread(items: Sequence[T], most: int) -> list[T]:
+    """Return up to ``most`` of a sweep's items, evenly spread from the first to the last."""
+    positions = np.linspace(0, len(items) - 1, min(len(items), most))
+    return [items[round(position)] for position in positions.tolist()]

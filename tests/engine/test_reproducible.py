@@ -51,7 +51,8 @@ def test_the_seed_matters():
     assert rows.outage[0] != rows.outage[1]
 
 
-def test_a_dask_cluster_with_no_shared_disk(tmp_path, monkeypatch):
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_dask_cluster_with_no_shared_disk(tmp_path, monkeypatch, count):
     distributed = pytest.importorskip("distributed")
     local, far = tmp_path / "local", tmp_path / "far"
     local.mkdir()
@@ -83,8 +84,9 @@ def test_a_dask_cluster_with_no_shared_disk(tmp_path, monkeypatch):
             "127.0.0.1",
         ]
         worker += ["--nthreads", "1", "--no-nanny", "--no-dashboard"]
-        workers = [subprocess.Popen(worker, **quiet) for _ in range(2)]
+        workers = [subprocess.Popen(worker, **quiet) for _ in range(count)]
         try:
+            cluster.wait_for_workers(count, timeout=60)
             results = sim.run(scenario, scheduler=address, out=local / "out", report=False)
             assert cluster.scheduler.n_tasks > 0
         finally:

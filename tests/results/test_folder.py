@@ -65,6 +65,7 @@ def test_the_default_folder_is_never_overwritten(cli):
     first = Path("results/office/summary.parquet").read_bytes()
     for said in ("office-2", "already holds"):
         assert said in cli("run", "office", *QUICK, "--set", "run.seed=2").err
+    assert cli("run", "office", *QUICK, "--set", "run.seed=2", "--force").status == 0
     assert Path("results/office/summary.parquet").read_bytes() == first
     assert sorted(path.name for path in Path("results").iterdir()) == ["office", "office-2"]
 
