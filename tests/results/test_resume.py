@@ -122,7 +122,7 @@ def test_a_disk_that_fills_under_the_tables(tmp_path, work, monkeypatch):
 @posix_only
 def test_real_signals_and_a_second_run(tmp_path):
     psutil = pytest.importorskip("psutil")
-    scenario = office(run={"method": "plain", "links": 6e7}, sweep={"run.seed": [1, 2, 3]})
+    scenario = office(run={"method": "plain", "links": 1e8}, sweep={"run.seed": [1, 2, 3]})
     (tmp_path / "long.toml").write_text(to_toml(scenario.to_dict()))
     out = tmp_path / "out"
     command = [
@@ -139,26 +139,35 @@ def test_real_signals_and_a_second_run(tmp_path):
     ]
 
     def started():
-        """Start the run, and wait until it has saved some new work."""
+        """Start the run, and wait until it has saved some new work. Return it paused."""
         log = out / f"{layout.JOURNAL}-wal"
         size = log.stat().st_size if log.exists() else 0
         process = subprocess.Popen(
-            command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+            command,
+            cwd=tmp_path,
+            stderr=subprocess.PIPE,
+            text=True,
+            start_new_session=True,
+            # A test run in the background would pass on its own deafness to Ctrl-C.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
         while not (log.exists() and log.stat().st_size > size + 200_000):
             assert process.poll() is None
             time.sleep(0.01)
+        process.send_signal(signal.SIGSTOP)
         return process
 
     process = started()
     with pytest.raises(sim.InputError, match="in use by another run"):
         sim.run(scenario, out=out, force=True)
     os.killpg(process.pid, signal.SIGINT)
+    process.send_signal(signal.SIGCONT)
     assert "Traceback" not in process.communicate()[1]
     assert process.returncode == 130
 
     process = started()
     max(psutil.Process(process.pid).children(), key=lambda child: child.memory_info().rss).kill()
+    process.send_signal(signal.SIGCONT)
     assert "a worker died while computing point" in process.communicate()[1]
     assert process.returncode == 1
 
