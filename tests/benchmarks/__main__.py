@@ -12,7 +12,7 @@ import numpy as np
 import sim
 from sim.formats.toml_text import to_toml
 from sim.multipath import RAY_MODELS
-from sim.multipath.rays import BATCH, draw_batch
+from sim.multipath.rays import draw_batch
 from sim.radio.rake import Rake, rake_energies
 from sim.units import Band
 from tests.benchmarks import scripts
@@ -20,32 +20,39 @@ from tests.support import exact
 from tests.support.cases import BAND_MHZ, office, room
 
 COMMAND = [sys.executable, "-m", "sim"]
+_scratch = tempfile.TemporaryDirectory()
+SCRATCH = Path(_scratch.name)
 ANCHORS_M = [[x, y] for x in (1, 14, 26, 39) for y in (1, 24)]
 
 
-def seconds(function, repeats=3):
-    def once():
-        start = time.perf_counter()
-        function()
-        return time.perf_counter() - start
-
-    return min(once() for _ in range(repeats))
+def seconds(function):
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
 
 
-def run_s(scenario, jobs=1, repeats=3, **options):
-    return seconds(lambda: sim.run(scenario, jobs=jobs, **options), repeats)
+def ratio(above, below, repeats=5):
+    """The best time of one over the best of the other. They take turns, to share any noise."""
+    times = [(seconds(above), seconds(below)) for _ in range(repeats)]
+    return min(a for a, _ in times) / min(b for _, b in times)
 
 
-def call(*arguments):
-    subprocess.run([*map(str, arguments)], check=True, capture_output=True)
+def running(scenario, jobs=1, **options):
+    return lambda: sim.run(scenario, jobs=jobs, **options)
 
 
-def command_s(scenario, *flags, repeats=3):
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder) / "study.toml"
-        file.write_text(to_toml(scenario.to_dict()))
-        run = [*COMMAND, "run", file, "--out", Path(folder) / "out", "--force", *flags]
-        return seconds(lambda: call(*run), repeats)
+def calling(*arguments):
+    return lambda: subprocess.run([*map(str, arguments)], check=True, capture_output=True)
+
+
+def command(scenario, *flags):
+    file = SCRATCH / "study.toml"
+    file.write_text(to_toml(scenario.to_dict()))
+    return calling(*COMMAND, "run", file, "--out", SCRATCH / "out", "--force", *flags)
+
+
+def script(links, times=1):
+    return lambda: [scripts.office_script(links) for _ in range(times)]
 
 
 def peak_mb(scenario):
@@ -57,18 +64,21 @@ def peak_mb(scenario):
 
 
 def plain():
-    links = 10**7
-    ours = run_s(office(run__method="plain", run__links=links), repeats=5)
-    yield "script / plain, per link", seconds(lambda: scripts.office_script(links)) / ours, ">=", 3
-    yield "plain / its random numbers", ours / seconds(lambda: scripts.draws_alone(links)), "<=", 2
+    ours = running(office(run__method="plain", run__links=1e7))
+    yield "script / plain, per link", ratio(script(10**7), ours, 10), ">=", 3
+    yield "plain / its random numbers", ratio(ours, lambda: scripts.draws_alone(10**7), 10), "<=", 2
 
 
 def workers():
     point = office(run__method="plain", run__links=8e8)
     sweep = point.set({"run.links": 1e8, "sweep.geometry.tx.height_m": [1, 2, 3, 4, 5, 6, 7, 8]})
     for name, scenario in (("one point", point), ("a sweep", sweep)):
-        one, two = (run_s(scenario, jobs, repeats=2) for jobs in (1, 2))
-        yield f"one worker / two, {name}", one / two, ">=", 1.7
+        yield (
+            f"one worker / two, {name}",
+            ratio(running(scenario), running(scenario, 2), 3),
+            ">=",
+            1.7,
+        )
 
 
 def thousand():
@@ -77,15 +87,9 @@ def thousand():
         "shadowing.sigma_db": {"start": 2, "stop": 8, "step": 0.25},
     }
     scenario = office().set({"sweep": axes})
-    script_s = 1000 * seconds(lambda: scripts.office_script(10**6), repeats=10)
-    yield (
-        "script / whole command, 1,000 points",
-        script_s / command_s(scenario, "--jobs", 1),
-        ">=",
-        20,
-    )
-    bare_s = command_s(scenario, "--jobs", 1, "--no-report")
-    yield "the same with --no-report", script_s / bare_s, ">=", 20
+    for name, flags in (("whole command", ()), ("with --no-report", ("--no-report",))):
+        ours = command(scenario, "--jobs", 1, *flags)
+        yield f"script / 1,000 points, {name}", 20 * ratio(script(10**6, 50), ours), ">=", 20
     rows = sim.run(scenario, jobs=1).summary
     script_width = 2 * 1.96 * np.sqrt(rows.outage * (1 - rows.outage) / 1e6)
     yield (
@@ -97,7 +101,6 @@ def thousand():
 
 
 def rare():
-    script_s = seconds(lambda: scripts.office_script(10**7))
     rayleigh = exact.office_mean(lambda d: exact.faded_failure(141.05 - exact.loss_db(d), 4))
     for name, scenario, truth in (
         ("3.5e-8", office(-120), exact.office_outage(-120)),
@@ -105,7 +108,12 @@ def rare():
     ):
         error = abs(sim.run(scenario).summary.outage[0] / truth - 1)
         yield f"relative error at {name}", error, "<=", 0.01
-        yield f"script at 1e7 links / {name}", script_s / run_s(scenario, jobs=None), ">=", 1
+        yield (
+            f"script at 1e7 links / {name}",
+            ratio(script(10**7), running(scenario, None)),
+            ">=",
+            1,
+        )
 
 
 def scaling():
@@ -120,36 +128,32 @@ def scaling():
         ("points", lambda n: office(sweep={"radio.tx_power_dbm": np.linspace(-30, 0, n * 1000)})),
         ("saved links", lambda n: office(run__links=1000, run__save_links=n * 5e5)),
     ):
-        with tempfile.TemporaryDirectory() as out:
-            one, ten = (
-                run_s(scenario(n), repeats=2, out=out, force=True, report=False) for n in (1, 10)
-            )
-        yield f"time for ten times the {name}", ten / one, "<=", 11
+        one, ten = (
+            running(scenario(n), out=SCRATCH / "out", force=True, report=False) for n in (1, 10)
+        )
+        yield f"time for ten times the {name}", ratio(ten, one, 3), "<=", 11
 
 
 def startup():
-    pandas_s = seconds(lambda: call(sys.executable, "-c", "import pandas"), repeats=5)
-    yield (
-        "--help / importing pandas",
-        seconds(lambda: call(*COMMAND, "--help"), 5) / pandas_s,
-        "<=",
-        1,
-    )
+    ours, pandas = calling(*COMMAND, "--help"), calling(sys.executable, "-c", "import pandas")
+    yield "--help / importing pandas", ratio(ours, pandas), "<=", 1
 
 
 def channels():
     model, rakes = RAY_MODELS["tg3a-cm3"], [Rake(Band(*BAND_MHZ), 16)]
-    rays_s = seconds(lambda: [draw_batch(model, 1, b) for b in range(16)], 5) / 16
-    both_s = (
-        seconds(lambda: [rake_energies(draw_batch(model, 1, b), rakes) for b in range(16)], 5) / 16
-    )
     each = list(draw_batch(model, 1, 0).blocks(1))
-    assert len(each) == BATCH
-    exact_s = seconds(
-        lambda: [exact.sinc_taps(r.delay_ns, r.gain, *BAND_MHZ, skirt=8) for r in each]
-    )
-    yield "exact sinc sum / CM3 generated and captured", exact_s / both_s, ">=", 5
-    yield "generated and captured / generated", both_s / rays_s, "<=", 4
+
+    def generated():
+        return draw_batch(model, 1, 0)
+
+    def captured():
+        return rake_energies(generated(), rakes)
+
+    def exact_sum():
+        return [exact.sinc_taps(r.delay_ns, r.gain, *BAND_MHZ, skirt=8) for r in each]
+
+    yield "exact sinc sum / CM3 generated and captured", ratio(exact_sum, captured), ">=", 5
+    yield "generated and captured / generated", ratio(captured, generated, 50), "<=", 4
 
 
 def walls():
@@ -162,10 +166,10 @@ def walls():
         return rows, room(geometry__tx__positions_m=ANCHORS_M).set(settings)
 
     rows, scenario = plan(200)
-    loop_s = seconds(lambda: scripts.wall_loop(ANCHORS_M, rows, 10**5))
     for method in ("plain", "conditional"):
-        whole_s = run_s(scenario.set({"run.method": method}))
-        yield f"wall loop / whole run, {method}", loop_s / whole_s, ">=", 3
+        ours = running(scenario.set({"run.method": method}))
+        speed = ratio(lambda: scripts.wall_loop(ANCHORS_M, rows, 10**5), ours)
+        yield f"wall loop / whole run, {method}", speed, ">=", 3
     yield (
         "peak memory for ten times the walls",
         peak_mb(plan(2000)[1]) / peak_mb(scenario),
@@ -177,7 +181,7 @@ def walls():
 def proposals():
     yield (
         "seconds for `run proposals`",
-        command_s(sim.Scenario.load("proposals"), repeats=1),
+        seconds(command(sim.Scenario.load("proposals"))),
         "<=",
         60,
     )
