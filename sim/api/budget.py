@@ -11,7 +11,8 @@ from sim.engine.channel_fades import FadeRecipe, build_fade
 from sim.engine.fades import Fade
 from sim.engine.runner import Runner
 from sim.engine.workers import Workers
-from sim.errors import InputError, RunError, blame
+from sim.errors import InputError, RunError, blame, choose
+from sim.propagation import LAWS, DualSlope, TwoRay
 from sim.results.journal import Journal
 from sim.results.results import point_table
 from sim.scenario.scenario import Scenario, ScenarioLike, as_scenario
@@ -87,8 +88,9 @@ def path_loss_curves(
             )
         low_mhz = min(tone_mhz, HIGHEST_MHZ - 1e-9)
         band_mhz = low_mhz, low_mhz + 1e-9
-    earth = tx_height_m is not None or rx_height_m is not None or "two" in model
-    if breakpoint_m is None and not earth and "dual" in model:
+    model = choose(model, LAWS, "model")
+    earth = tx_height_m is not None or rx_height_m is not None or model == TwoRay.name
+    if breakpoint_m is None and not earth and model == DualSlope.name:
         breakpoint_m = _FIGURE_1_BREAKPOINT_M
     given = {
         "geometry.kind": "plane_earth" if earth else "indoor",

@@ -117,6 +117,8 @@ def _position(labels: list[Any], value: Any) -> int:
     texts = [value_label(label) for label in labels]
     with suppress(ValueError):
         value = value if isinstance(labels[0], str) else float(value)
+    if value in labels:  # close values can share a label
+        return labels.index(value)
     if value_label(value) not in texts:
         raise InputError(f"'{value}' is not in the sweep. Choose from: {', '.join(texts[:50])}.")
     return texts.index(value_label(value))

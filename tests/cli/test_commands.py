@@ -49,6 +49,8 @@ def test_budget_in_every_format(cli):
 def test_pathloss_is_the_papers_figure_1(cli):
     out = cli("pathloss").out
     assert all(value in out for value in ("46.11", "57.42", "71.75", "85.65", "101.18"))
+    assert cli("pathloss", "--model", "Dual-Slope").out == out
+    assert cli("pathloss", "--model", "Two-Ray").status == 0
     earth = "--band-mhz 2439 2441 --tx-height-m 1.5 --rx-height-m 2 --distance-m 1000"
     assert "110.66" in cli("pathloss", *earth.split()).out
     assert cli("pathloss", "--out", "one.svg").status == 0

@@ -160,3 +160,12 @@ def test_a_thousand_points_give_a_few_figures_and_options_choose_others(cli):
         ("--at", "shadowing.sigma_db=99"),
     ):
         assert cli("report", "out", *wrong).status == 2
+
+
+def test_at_tells_close_values_apart():
+    sweep = {"radio.tx_power_dbm": [-20, -10], "radio.frequency_mhz": [6489.601, 6489.602]}
+    results = sim.run(office(run__links=1, sweep=sweep), jobs=1)
+    ax = sim.plot_sweep(
+        results, "range", Figure().add_subplot(), at={"radio.frequency_mhz": "6489.602"}
+    )
+    assert ax.lines[0].get_ydata().tolist() == results.summary.range_m[[1, 3]].tolist()
