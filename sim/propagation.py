@@ -106,7 +106,7 @@ class DualSlope(Law):
         return log_share(log_ratio)
 
     def loss_db(self, distance_m: Array, height_product_m2: Array | float) -> Array:
-        # In place, since plain sampling spends a fifth of its time here.
+        # In place, since this is the inner loop of plain sampling.
         loss_db: Array = np.log(distance_m)
         share_ln = self._log_share(loss_db, height_product_m2, 1)
         loss_db += loss_db

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from sim.errors import InputError
+from sim.errors import InputError, blame
 
 Array: TypeAlias = NDArray[Any]
 
@@ -68,3 +68,15 @@ class Band:
     def geometric_mhz(self) -> float:
         """The geometric mean f_m, at which path loss is taken."""
         return math.sqrt(self.low_mhz * self.high_mhz)
+
+
+def geometric_mhz(
+    frequency_mhz: float | None, band_mhz: tuple[float, float] | None
+) -> float | None:
+    """Return f_m from whichever of the two is given, or None if neither is."""
+    if band_mhz and frequency_mhz is not None:
+        raise InputError("frequency_mhz and band_mhz contradict each other. Keep one of them.")
+    with blame("band_mhz" if band_mhz else "frequency_mhz"):
+        if band_mhz:
+            return Band(*band_mhz).geometric_mhz
+        return None if frequency_mhz is None else check_frequency_mhz(frequency_mhz)

@@ -11,7 +11,7 @@ from sim.engine.channel_fades import FadeRecipe, build_fade
 from sim.engine.fades import Fade
 from sim.engine.runner import Runner
 from sim.engine.workers import Workers
-from sim.errors import InputError, RunError, blame, choose
+from sim.errors import RunError, blame, choose
 from sim.propagation import LAWS, DualSlope, TwoRay
 from sim.results.journal import Journal
 from sim.results.results import point_table
@@ -19,7 +19,7 @@ from sim.scenario.scenario import Scenario, ScenarioLike, as_scenario
 from sim.scenario.settings import to_python
 from sim.scenario.study import expand
 from sim.scenario.values import number
-from sim.units import HIGHEST_MHZ, check_frequency_mhz
+from sim.units import HIGHEST_MHZ, geometric_mhz
 
 _DISTANCE_M = number(0, 1e12, open_ends=True)
 _FIGURE_1_MHZ, _FIGURE_1_BREAKPOINT_M = 4700.0, 3.0
@@ -47,7 +47,7 @@ def budget(
         fade = build_fade(FadeRecipe.of(point, captures))
         at_m = distance_m or reach.usual_distance_m(point)
         rows[index] = reach.budget_row(point, fade, at_m) | reach.ranges_m(point, fade)
-        if point.site.random_heights and point.path.law.uses_heights:
+        if point.range_varies:
             notes.append(
                 "The heights are random: the budget takes their middles, and has no range."
             )
@@ -79,13 +79,8 @@ def path_loss_curves(
     The defaults are the paper's Figure 1: 4700 MHz, γ = 3 and a breakpoint of 3 m. Heights put the
     link over plane earth.
     """
-    if band_mhz and frequency_mhz is not None:
-        raise InputError("frequency_mhz and band_mhz contradict each other. Keep one of them.")
+    tone_mhz = geometric_mhz(frequency_mhz, band_mhz) or _FIGURE_1_MHZ
     if not band_mhz:
-        with blame("frequency_mhz"):
-            tone_mhz = check_frequency_mhz(
-                _FIGURE_1_MHZ if frequency_mhz is None else frequency_mhz
-            )
         low_mhz = min(tone_mhz, HIGHEST_MHZ - 1e-9)
         band_mhz = low_mhz, low_mhz + 1e-9
     model = choose(model, LAWS, "model")
@@ -103,8 +98,7 @@ def path_loss_curves(
         "path_loss.reference_loss_db": reference_loss_db,
         "radio": {"band_mhz": band_mhz, "tx_power_dbm": 0, "sensitivity_dbm": 0},
     }
-    tables = {key: value for key, value in given.items() if value is not None}
-    point = expand(Scenario(tables, name="pathloss"), needs_site=False).points[0]
+    point = expand(Scenario(given, name="pathloss"), needs_site=False).points[0]
     with blame("distance_m"):
         at_m = (
             None

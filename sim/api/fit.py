@@ -16,7 +16,7 @@ from sim.errors import InputError, blame, counted
 from sim.formats.measurements import Columns, read_measurements
 from sim.scenario.inputs import Inputs
 from sim.scenario.values import FINITE
-from sim.units import Band, check_frequency_mhz
+from sim.units import geometric_mhz
 
 _NOMINAL_MHZ = 1000.0  # what an offset refers to when the frequency is unknown
 
@@ -48,17 +48,14 @@ def fit(
         raise InputError("name one column: the received power (--power) or the loss (--loss).")
     if loss is not None and eirp_dbm is not None:
         raise InputError("a loss needs no EIRP. Remove it, or give the column as a power.")
-    if band_mhz and frequency_mhz is not None:
-        raise InputError("frequency_mhz and band_mhz contradict each other. Keep one of them.")
+    frequency_mhz = geometric_mhz(frequency_mhz, band_mhz)
     for name, value in (("eirp_dbm", eirp_dbm), ("ceiling", ceiling), ("floor", floor)):
         with blame(name):
             FINITE.check(float(value or 0))
     limits = -math.inf if floor is None else floor, math.inf if ceiling is None else ceiling
     if limits[0] >= limits[1]:
         raise InputError(f"the floor, {floor:g}, must be below the ceiling, {ceiling:g}.")
-    with blame("the frequency"):
-        frequency_mhz = Band(*band_mhz).geometric_mhz if band_mhz else frequency_mhz
-        at_mhz = check_frequency_mhz(_NOMINAL_MHZ if frequency_mhz is None else frequency_mhz)
+    at_mhz = frequency_mhz or _NOMINAL_MHZ
     columns = Columns(
         str(distance),
         str(loss if power is None else power),

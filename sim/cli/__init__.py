@@ -52,7 +52,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no γ
             stream.reconfigure(errors="replace")
-    # Imports make a million lasting objects; sweeping them over and over costs a tenth of a run.
+    # Imports make many lasting objects, and sweeping them over and over slows a short run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     with warnings.catch_warnings():

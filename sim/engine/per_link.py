@@ -9,13 +9,11 @@ import numpy as np
 from sim.engine.fades import Fade
 from sim.engine.grids import Histogram
 from sim.engine.sampling import Block, Paths
-from sim.engine.tally import LEVEL_STEP_DB, Tally, exposure_step_db
+from sim.engine.tally import DEEPEST_DB, LEVEL_STEP_DB, Tally, exposure_step_db
 from sim.geometry.anchors import kth_smallest, pivotal, too_few
 from sim.geometry.site import DISTANCE_BINS
 from sim.scenario.point import Point
 from sim.units import Array
-
-_DEEPEST_DB = -2000.0  # keeps the histogram small behind absurd walls
 
 
 def _draw(block: Block, paths: Paths, fade: Fade) -> tuple[Array, Array | None]:
@@ -63,7 +61,7 @@ def add_block(tally: Tally, point: Point, fade: Fade, block: Block) -> None:
 
     if fade.sampled:
         weights = np.ones((1, block.links)) if single else pivotal(failure, needed)
-        margin_db = np.maximum(allowed_db - paths.net_loss_db, _DEEPEST_DB)
+        margin_db = np.maximum(allowed_db - paths.net_loss_db, DEEPEST_DB)
         step_db = exposure_step_db(fade.sigma_db)
         tally.exposure += Histogram.of(margin_db, step_db, weights.ravel(), bins, DISTANCE_BINS)
         if paths.gmax_db is not None:
@@ -72,8 +70,8 @@ def add_block(tally: Tally, point: Point, fade: Fade, block: Block) -> None:
 
 def _add_levels(tally: Tally, level_db: Array) -> None:
     tally.level_sum_db += float(level_db.sum())
-    if level_db.min() < _DEEPEST_DB:
-        level_db = np.maximum(level_db[np.isfinite(level_db)], _DEEPEST_DB)
+    if level_db.min() < DEEPEST_DB:
+        level_db = np.maximum(level_db[np.isfinite(level_db)], DEEPEST_DB)
     tally.lowest_db = min(tally.lowest_db, float(level_db.min(initial=np.inf)))
     tally.highest_db = max(tally.highest_db, float(level_db.max(initial=-np.inf)))
     tally.levels += Histogram.of(level_db, LEVEL_STEP_DB)

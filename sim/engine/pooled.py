@@ -14,14 +14,13 @@ from scipy import fft, sparse
 from sim.engine.fades import Fade
 from sim.engine.grids import NODES_PER_SCALE, Histogram, spread_to_nodes
 from sim.engine.sampling import REPLICATES, Block
-from sim.engine.tally import LEVEL_STEP_DB, Tally, exposure_step_db
+from sim.engine.tally import DEEPEST_DB, LEVEL_STEP_DB, Tally, exposure_step_db
 from sim.geometry.site import DISTANCE_BINS
 from sim.scenario.point import Point
 from sim.units import Array
 
 _LEAST_SMOOTH_DB = 0.25  # a sharper fade would need more nodes than there are links
 _BIN_DB = 4096.0  # sorting by bin · this + loss groups the links by distance bin
-_MOST_LOSS_DB = 2000.0
 
 
 def can_pool(point: Point, fade: Fade) -> bool:
@@ -57,7 +56,7 @@ class Pool:
         common.level_sum_db -= float(paths.net_loss_db.sum())
         # At a fixed site one link stands for all.
         used, weight = (1, block.links) if block.site.fixed else (block.links, 1)
-        bins, loss_db = block.bins[:used], np.minimum(paths.net_loss_db[0, :used], _MOST_LOSS_DB)
+        bins, loss_db = block.bins[:used], np.minimum(paths.net_loss_db[0, :used], -DEEPEST_DB)
         rising_db = np.sort(loss_db)
         common.lowest_db = min(common.lowest_db, -rising_db[-1])
         common.highest_db = max(common.highest_db, -rising_db[0])

@@ -47,7 +47,7 @@ def _range_m(point: Point, fade: Fade, bound: int) -> float:
     first = int(np.argmax(short_db > 0))
     if first == 0:
         return 0.0 if short_db[0] > 0 else math.inf
-    # One finer scan gives nine digits, in a fifth of the time that a root finder takes.
+    # One finer scan is precise enough, and a root finder would slow a large sweep.
     log_m = log_m[first - 1] + (log_m[first] - log_m[first - 1]) * _ZOOM
     short_db = shortfall_db(*_net_loss_db(path, product_m2, log_m))
     return math.exp(np.interp(0, np.maximum.accumulate(short_db), log_m))
@@ -55,7 +55,7 @@ def _range_m(point: Point, fade: Fade, bound: int) -> float:
 
 def ranges_m(point: Point, fade: Fade) -> dict[str, float]:
     """Return the distance at which success first falls to the reliability, and its interval."""
-    if point.site.random_heights and point.path.law.uses_heights:
+    if point.range_varies:
         found_m = [math.nan] * 3
     elif fade.sampled:
         found_m = [_range_m(point, fade, bound) for bound in range(3)]

@@ -135,7 +135,7 @@ class Block:
     @cached_property
     def normal(self) -> Array:
         """Unit shadowing. A whole block is drawn, so that fewer links are the start of more."""
-        # Box and Muller's method is four times as fast as NumPy's; its tail ends at 6.8σ.
+        # Box and Muller's method is quicker than NumPy's; its tail ends at 6.8σ.
         anchors, pairs = self.site.tx.count, self.plan.block_links // 2
         radius, angle = _uniform32(self._link_rng, (2, anchors, pairs))
         radius += 2.0**-33

@@ -11,6 +11,7 @@ from sim.geometry.site import DISTANCE_BINS
 from sim.units import Array
 
 LEVEL_STEP_DB = 1 / 64
+DEEPEST_DB = -2000.0  # keeps the histograms small behind absurd walls
 _NOTHING = Histogram(LEVEL_STEP_DB, 0, np.zeros(0))
 _HISTOGRAMS = ("levels", "exposure")
 

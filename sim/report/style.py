@@ -163,7 +163,7 @@ def footnote(ax: Axes, x_label: str, note: str = "") -> None:
 
 
 @contextmanager
-def print_figure(width: str = "two-column", rows: float = 1) -> Iterator[Figure]:
+def print_figure(width: str = "two-column", rows: int = 1) -> Iterator[Figure]:
     """Yield a figure of print size and style. It needs no screen and changes no global state."""
     width_inch, height_inch = SIZES_INCH[choose(width, SIZES_INCH, "figure width")]
     with matplotlib.rc_context(_SETTINGS):
@@ -187,7 +187,7 @@ def render(figure: Figure, *file_formats: str) -> dict[str, bytes]:
     """Return the figure's files, with no date in them. Call it once, inside `print_figure`."""
     canvas = FigureCanvasAgg(figure)
     _make_room(figure)
-    # One pass of this costs a third of what `savefig` spends on a layout engine.
+    # One pass of this is quicker than the layout engine that `savefig` would run.
     figure.tight_layout(pad=0.4, h_pad=1)
     figure.set_layout_engine(None)
     files = {}

@@ -68,3 +68,8 @@ class Point:
     seed: int
     precision: float | None
     save_links: int
+
+    @property
+    def range_varies(self) -> bool:
+        """Whether random heights leave the range with no single value."""
+        return self.site.random_heights and self.path.law.uses_heights

@@ -9,7 +9,7 @@ import numpy as np
 
 from sim.errors import InputError
 from sim.files import write_whole
-from sim.formats.channels.reading import NS_PER, Reading, check_not_db, has_phase
+from sim.formats.channels.reading import NS_PER, Reading, check_not_db, has_phase, has_power
 from sim.formats.numbers import is_blank
 from sim.formats.table import Table
 from sim.multipath.recorded import Recorded
@@ -70,7 +70,7 @@ def _read(table: Table, reading: Reading) -> Recorded:
     marked = table.find(["specular"])
     if phased or (named and not marked):
         return Recorded(rays.from_first_ray(), "phased" if phased else "unphased")
-    specular = _flags(table, marked[0])[order][np.abs(gain[order]) > 1e-100] if marked else None
+    specular = _flags(table, marked[0])[order][has_power(gain[order])] if marked else None
     return Recorded(rays.from_first_ray(), "profile", specular)
 
 

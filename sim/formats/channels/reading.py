@@ -42,10 +42,9 @@ class Reading:
                     f"realisation {owner[ray] + 1}, entry {ray - counts[: owner[ray]].sum() + 1}: "
                     f"the {what} is NaN or infinite. Mend or remove it."
                 )
-        size = np.abs(gain)
-        if size.max(initial=0) > 1e100:
+        if np.abs(gain).max(initial=0) > 1e100:
             raise InputError("a gain is above 2,000 dB. Were linear values labelled as dB?")
-        kept = size > 1e-100
+        kept = has_power(gain)
         counts = np.bincount(owner[kept], minlength=len(counts))
         empty = np.flatnonzero(counts == 0)
         if not counts.any():
@@ -77,6 +76,11 @@ class Reading:
             )
         if span_ns > MAX_DELAY_NS / 10:
             self.notes.append(f"the delays span {span_ns:,.0f} ns, which is long: check their unit")
+
+
+def has_power(gain: Array) -> Array:
+    """Return which gains are rays rather than padding."""
+    return np.asarray(np.abs(gain) > 1e-100)
 
 
 def has_phase(gain: Array) -> bool:

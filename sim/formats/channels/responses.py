@@ -7,7 +7,7 @@ import numpy as np
 
 from sim.errors import InputError, counted
 from sim.formats.channels.noise import LONGEST_GAP, clear_span, floors
-from sim.formats.channels.reading import Reading, check_not_db, has_phase
+from sim.formats.channels.reading import Reading, check_not_db, has_phase, has_power
 from sim.multipath.rays import Rays
 from sim.multipath.recorded import Recorded
 from sim.units import Array
@@ -60,7 +60,7 @@ def from_samples(
     held = {
         number: slice(int(row.delay_ns[0]), int(row.delay_ns[-1]) + 1)
         for number, row in zip(
-            np.flatnonzero(abs(samples).max(1) > 1e-100).tolist(), whole.blocks(1), strict=True
+            np.flatnonzero(has_power(samples).any(axis=1)).tolist(), whole.blocks(1), strict=True
         )
     }
     records = [samples[number, part].astype(complex) for number, part in held.items()]
